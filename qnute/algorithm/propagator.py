@@ -1,0 +1,58 @@
+"""e^(LΔt) applied to a vector: the exponential step's target, and the reference solution."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+
+from qnute.algorithm.operator import Operator
+from qnute.algorithm.pauli import Array
+from qnute.algorithm.schedule import Piece
+from qnute.errors import DivergedError
+
+# Largest ‖L‖Δt of one Taylor series. Cancellation costs it about e^4 units of rounding.
+_TAYLOR_REACH = 4.0
+_TAYLOR_TERMS = 32
+
+
+def propagate(piece: Piece, state: Array) -> tuple[Array, float]:
+    """The normalised state after the piece, and the factor by which its norm grew."""
+    moved = _propagator(piece)(state)
+    growth = float(np.linalg.norm(moved))
+    if not 0 < growth < math.inf:
+        raise DivergedError("the norm left the floating-point range in one step; take more steps")
+    return moved / growth, growth
+
+
+@lru_cache(maxsize=16)
+def _propagator(piece: Piece) -> Callable[[Array], Array]:
+    generator, size = piece.generator, piece.generator.size
+    reach = generator.gershgorin_bound * piece.duration
+    slices = max(1, math.ceil(reach / _TAYLOR_REACH))
+    # Rough nanoseconds either way: a stiff or often-used step repays a dense exponential.
+    series = piece.uses * slices * _TAYLOR_TERMS * (5000 + 3 * generator.bands.size)
+    dense = size**3 * (6 + math.log2(slices)) / 15 + piece.uses * size**2
+    if series < dense:
+        return partial(_taylor, generator, piece.duration / slices, slices)
+    return partial(np.matmul, dense_propagator(piece))
+
+
+@lru_cache(maxsize=2)
+def dense_propagator(piece: Piece) -> Array:
+    from scipy.linalg import expm  # noqa: PLC0415 (slow to import)
+
+    return np.asarray(expm(piece.generator.dense() * piece.duration))
+
+
+def _taylor(generator: Operator, length: float, slices: int, state: Array) -> Array:
+    # SciPy's expm_multiply draws on NumPy's global random state to size its series, so a
+    # resumed run could differ from an undisturbed one in the last digits.
+    for _ in range(slices):
+        term = state
+        for order in range(1, _TAYLOR_TERMS + 1):
+            term = (generator @ term) * (length / order)
+            state = state + term
+            if np.abs(term).max() <= 1e-17 * np.abs(state).max():
+                break
+    return state
