@@ -1,0 +1,67 @@
+"""CSV and TSV as spreadsheets save them."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+
+from qnute.errors import InputError
+from qnute.inputs.numbers import decimal_mark, with_decimal_point
+
+Row = tuple[int, list[str]]  # the line's number, and its cells
+
+_DELIMITERS = "\t;|,"
+
+
+def read_rows(text: str, name: str, is_content: Callable[[str], bool]) -> list[Row]:
+    """The rows from the first that is mostly content on, with numbers in plain notation.
+
+    That leaves out titles. Blank rows and comments are left out too.
+    """
+    delimiter = _delimiter(text, name, is_content)
+    rows = _split(text, name, delimiter)
+    rows = rows[next((at for at, row in enumerate(rows) if _is_mostly(row, is_content)), 0) :]
+    # Semicolons come from locales in which 1.000 may be a thousand.
+    fallback = None if delimiter == ";" else "."
+    mark = decimal_mark(cell for _, cells in rows for cell in cells) or fallback
+    plain = []
+    for line, cells in rows:
+        try:
+            plain.append((line, [with_decimal_point(cell, mark) for cell in cells]))
+        except ValueError as error:
+            raise InputError(f"{name}, line {line}: {error}") from None
+    return plain
+
+
+def _split(text: str, name: str, delimiter: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows = []
+    try:
+        for raw in reader:
+            cells = [_unwrap(cell.strip()) for cell in raw]
+            if any(cells) and not cells[0].startswith(("#", "sep=")):
+                rows.append((reader.line_num, cells))
+    except csv.Error as error:
+        raise InputError(f"{name}, line {reader.line_num}: is not CSV ({error}).") from None
+    return rows
+
+
+def _unwrap(cell: str) -> str:
+    """Spreadsheets keep a cell as text by writing ="…" or a leading apostrophe."""
+    wrapped = re.fullmatch(r'="(.*)"|\'([^\']*)', cell)
+    return cell if wrapped is None else wrapped[1] or wrapped[2] or ""
+
+
+def _delimiter(text: str, name: str, is_content: Callable[[str], bool]) -> str:
+    """The first, in order of rarity in text, that cuts some early row into content."""
+    start = "\n".join(text.split("\n", 200)[:200])
+    for delimiter in _DELIMITERS:
+        rows = _split(start, name, delimiter)
+        if any(len(row[1]) > 1 and _is_mostly(row, is_content) for row in rows):
+            return delimiter
+    return "\t"  # one column, in which a comma can only be part of a number
+
+
+def _is_mostly(row: Row, is_content: Callable[[str], bool]) -> bool:
+    cells = [cell for cell in row[1] if cell]
+    return 2 * sum(map(is_content, cells)) > len(cells)

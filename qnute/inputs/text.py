@@ -1,0 +1,56 @@
+"""The one place where bytes become text."""
+
+import codecs
+from pathlib import Path
+
+from qnute.errors import InputError
+
+MOST_TEXT_BYTES = 20_000_000
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_bytes(path: Path, limit: int = MOST_TEXT_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit / 1e6:g} MB.")
+    return data
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with Unix line ends and plain spaces."""
+    if data.startswith(_WORKBOOK_MARKS):
+        raise InputError(f"{name}: is a workbook or an archive, not text. Save it as CSV.")
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+        if "\x00" not in text:
+            return text.translate({0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None})
+    raise InputError(f"{name}: is not text in a known encoding. Save it as UTF-8.")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    # Unmarked UTF-16 shows in the zero half of each ASCII character.
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > min(len(data), 200) // 4:
+        return ["utf-16-be" if even > odd else "utf-16-le"]
+    # Keys and numbers are ASCII, so a wrong guess of code page can only misspell a name.
+    return ["utf-8", "cp1252"]

@@ -1,0 +1,1 @@
+"""European options under Black–Scholes, in the time to maturity τ."""

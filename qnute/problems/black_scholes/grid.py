@@ -1,0 +1,88 @@
+"""The grid of asset prices, and what can be wrong with it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from qnute.algorithm.pauli import Array
+from qnute.errors import InputError
+from qnute.problems.black_scholes.market import Market
+
+# In standard deviations of ln x at maturity.
+REACH = {"log": 4.0, "linear": 3.0}  # of automatic bounds, past the strikes
+_LEAST_REACH = 2.0
+_WIDEST_CELL = 0.25
+
+
+def build_grid(
+    kind: str,
+    qubits: int,
+    market: Market,
+    *,
+    strikes: Sequence[float],
+    spot: float | None,
+    x_min: float | None,
+    x_max: float | None,
+) -> Array:
+    below, above = _margins(market, REACH[kind])
+    lowest, highest = min(strikes) * math.exp(-below), max(strikes) * math.exp(above)
+    if spot is not None:
+        # Past the strikes' reach prices are linear, so the spot needs only a little room.
+        room = math.exp(market.deviation(np.array(market.maturity)).item())
+        lowest, highest = min(lowest, spot / room), max(highest, spot * room)
+    if x_min is None:
+        x_min = 0.0 if kind == "linear" else lowest
+    elif x_min < 0 or (x_min == 0 and kind == "log"):
+        raise InputError(
+            f"x_min: {x_min:g} is not allowed; give a number "
+            + ("above 0, or use grid: linear." if kind == "log" else "of at least 0.")
+        )
+    if x_max is None:
+        x_max = highest
+    span = f"the grid, which runs from x_min = {x_min:g} to x_max = {x_max:g}"
+    for strike in strikes:
+        if not x_min < strike < x_max:
+            raise InputError(f"strike: {strike:g} is outside {span}. Move it, or the bounds.")
+    if spot is not None and not x_min <= spot <= x_max:
+        raise InputError(f"spot: {spot:g} is outside {span}. Move it, or the bounds.")
+    space = np.linspace if kind == "linear" else np.geomspace
+    return np.asarray(space(x_min, x_max, 1 << qubits))
+
+
+def grid_cautions(x: Array, market: Market, strikes: Sequence[float]) -> list[str]:
+    """Ways in which even the exact solution on this grid will miss the true prices."""
+    cautions = []
+    deviation = market.deviation(np.array(market.maturity)).item()
+    cells = np.searchsorted(x, strikes)
+    widest = float(((x[cells] - x[cells - 1]) / strikes).max())
+    if widest > _WIDEST_CELL * deviation:
+        cautions.append(
+            "the grid is too coarse for the contract: a cell at the strike is wider than a "
+            "quarter of σ√T. " + _more_qubits(widest / (_WIDEST_CELL * deviation))
+        )
+    below, above = _margins(market, _LEAST_REACH)
+    if x[0] > min(strikes) * math.exp(-below) or x[-1] < max(strikes) * math.exp(above):
+        cautions.append(
+            "the grid is too narrow for the contract: it ends within 2σ√T of a strike, where "
+            "prices are not yet linear. Widen x_min and x_max, or leave them out."
+        )
+    peclet = widest * np.max(np.abs(market.rate - market.dividend_yield) / market.volatility**2)
+    if peclet > 1:
+        cautions.append(
+            "drift outweighs diffusion within one grid cell, so central differences can "
+            "oscillate. " + _more_qubits(peclet)
+        )
+    return cautions
+
+
+def _margins(market: Market, deviations: float) -> tuple[float, float]:
+    """How far in ln x to reach below and above. A kink travels as τ grows, against the drift."""
+    ends = np.append(market.starts, market.maturity)
+    travel = market.integral(market.dividend_yield - market.rate, ends)
+    reach = deviations * market.deviation(ends)[-1]
+    return float(reach - travel.min()), float(reach + travel.max())
+
+
+def _more_qubits(excess: float) -> str:
+    return f"Use more qubits ({math.ceil(math.log2(excess))} more would do)."

@@ -1,0 +1,23 @@
+"""Three-point differences on any increasing grid."""
+
+import numpy as np
+
+from qnute.algorithm.operator import Operator
+from qnute.algorithm.pauli import Array
+
+
+def linear_boundary_generator(
+    x: Array, diffusion: Array, advection: Array, decay: float
+) -> Operator:
+    """diffusion · u″ + advection · u′ − decay · u, with u taken as linear in x at both ends.
+
+    The differences are exact for quadratics in x, however uneven the grid.
+    """
+    gaps = np.diff(x)
+    left, right = gaps[:-1], gaps[1:]
+    below, above = np.zeros((2, len(x)))
+    below[1:-1] = (2 * diffusion[1:-1] - advection[1:-1] * right) / (left * (left + right))
+    above[1:-1] = (2 * diffusion[1:-1] + advection[1:-1] * left) / (right * (left + right))
+    above[0] = advection[0] / gaps[0]
+    below[-1] = -advection[-1] / gaps[-1]
+    return Operator.from_diagonals(below, -decay - below - above, above)
