@@ -1,0 +1,1 @@
+"""How a state is held and measured: statevector, shots, aer and ibm."""

@@ -1,0 +1,91 @@
+"""What a run would cost on a device."""
+
+import math
+from dataclasses import astuple, dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from qnute.algorithm.pauli import Array, popcount
+from qnute.algorithm.pools import Pool
+from qnute.algorithm.preparation import preparation_pools
+
+# IBM's rule of thumb for a job's charged time, and its limit on one job's shots.
+SECONDS_PER_JOB = 2.0
+SECONDS_PER_SHOT = 0.35e-3
+MOST_SHOTS_PER_JOB = 10_000_000
+
+
+@dataclass
+class Cost:
+    rotations: int = 0  # Pauli rotations, over all steps
+    two_qubit_gates: int = 0  # of the largest circuit
+    depth: int = 0  # of the deepest circuit
+    settings: int = 0  # circuits measured, over all steps
+    total_shots: int = 0
+
+    def as_array(self) -> Array:
+        return np.array(astuple(self))
+
+
+@dataclass(frozen=True)
+class Gates:
+    """A logical circuit's size. Its depth counts the layers as running one after another."""
+
+    two_qubit: int = 0
+    depth: int = 0
+
+    def __add__(self, other: "Gates") -> "Gates":
+        return Gates(self.two_qubit + other.two_qubit, self.depth + other.depth)
+
+
+def gate_order(pool: Pool) -> Array:
+    """The strings layer by layer, each layer in Gray-code order so that few controls change."""
+    layers = pool.layers
+    rank = layers.controls.copy()
+    for shift in (1, 2, 4, 8):
+        rank ^= rank >> shift
+    return np.argsort(layers.layer * pool.size + rank)
+
+
+@lru_cache(maxsize=32)
+def pool_gates(pool: Pool) -> Gates:
+    """The size of the circuit that `circuits.append_rotations` builds for this pool."""
+    layers, order = pool.layers, gate_order(pool)
+    # Each layer's controls start and end all off.
+    starts = np.flatnonzero(np.diff(layers.layer[order], prepend=-1))
+    controls = np.append(np.insert(layers.controls[order], starts, 0), 0)
+    toggles = popcount(controls[1:] ^ controls[:-1]).sum()
+    cnots = int(toggles + 2 * (popcount(layers.masks) - 1).sum())
+    return Gates(cnots, cnots + len(order))
+
+
+def preparation_gates(qubits: int, real: bool) -> Gates:
+    return sum(map(pool_gates, preparation_pools(qubits, real)), Gates())
+
+
+def setting_gates(masks: Array) -> Gates:
+    """The longest of these settings: a CNOT fan, a change of basis and the measurement."""
+    fan = max(int(popcount(masks).max()) - 1, 0)
+    return Gates(fan, fan + 2)
+
+
+def count_settings(masks: Array, real: bool) -> int:
+    """Complex states need a second setting for every mask but 0."""
+    return len(masks) if real else 2 * len(masks) - 1
+
+
+def split_into_jobs(circuits: int, shots: int) -> list[tuple[range, int]]:
+    """The circuits and the shots of each job, within the service's limit. Usually one job."""
+    parts = math.ceil(shots / MOST_SHOTS_PER_JOB)
+    portions = [(shots + part) // parts for part in range(parts)]
+    together = MOST_SHOTS_PER_JOB // portions[-1]
+    return [
+        (range(first, min(first + together, circuits)), portion)
+        for first in range(0, circuits, together)
+        for portion in portions
+    ]
+
+
+def qpu_seconds(jobs: int, shots: int) -> float:
+    return jobs * SECONDS_PER_JOB + shots * SECONDS_PER_SHOT
