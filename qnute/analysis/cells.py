@@ -1,0 +1,43 @@
+"""The fidelity table's content: one cell for each combination of the swept values."""
+
+from statistics import fmean, stdev
+
+from qnute.analysis.published import published_fidelity
+from qnute.analysis.study_data import Row, StudyData, group_by
+from qnute.study.parameters import PARAMETERS
+
+_MEASURES = (
+    *("fidelity_mean", "fidelity_std", "frozen_fidelity_mean"),
+    *("price_error", "algorithm_error", "grid_error", "price", "exact_price"),
+)
+_WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price")
+
+
+def key_columns(data: StudyData) -> list[str]:
+    """The paper's three, and whatever else was swept."""
+    wanted = {"option", "qubits", "domain_size", *data.axes}
+    used = (name for name in PARAMETERS if name in wanted)
+    return [name for name in used if any(run[name] is not None for run in data.runs)]
+
+
+def table_cells(data: StudyData) -> list[tuple[Row, Row]]:
+    """Each cell as one of its runs, which names it, and its figures."""
+    return [(runs[0], _figures(runs, data.has_seeds)) for runs in group_by(data.runs, data.axes)]
+
+
+def _figures(runs: list[Row], has_seeds: bool) -> Row:
+    figures: Row = {"seeds": len(runs)} if has_seeds else {}
+    for name in _MEASURES:
+        values = [run[name] for run in runs if run[name] is not None]
+        figures[name] = fmean(values) if values else None
+        if has_seeds and name in _WITH_SPREAD:
+            figures[f"{name}_seed_std"] = stdev(values) if len(values) > 1 else None
+    published = published_fidelity(runs[0])
+    figures["published_fidelity_mean"], figures["published_fidelity_std"] = published
+    diverged = sum(run["status"] != "ok" for run in runs)
+    some = "ok" if diverged == 0 else f"{diverged} of {len(runs)} diverged"
+    figures["status"] = "diverged" if diverged == len(runs) else some
+    for name in ("cause", "warnings"):
+        # Of several seeds, the one with the most to say speaks for all.
+        figures[name] = max((run[name] or "" for run in runs), key=len).replace("\n", " ")
+    return figures | {"run_id": " ".join(run["run_id"] for run in runs)}

@@ -1,0 +1,52 @@
+"""Keeping users' text as text in each kind of document."""
+
+import re
+import unicodedata
+
+_LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    # At the start of a row these would be read as arguments of the line break before it.
+    "[": "{[}",
+    "*": "{*}",
+    "`": "{`}",
+    "-": "{-}",
+    "ß": r"\ss{}",
+    "σ": r"$\sigma$",
+    "δ": r"$\delta$",
+    "±": r"$\pm$",
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+
+def for_spreadsheet(text: str) -> str:
+    """A cell that starts with one of these would be run as a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def for_markdown(text: str) -> str:
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*_\[\]|$~]", lambda match: "\\" + match[0], text)
+
+
+def for_latex(text: str) -> str:
+    """Plain pdflatex must cope, so a character that it lacks is shown by its code point."""
+    return "".join(map(_latex_character, text))
+
+
+def for_matplotlib(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX or character.isascii():
+        return _LATEX.get(character, character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return f"(U+{ord(character):04X})"

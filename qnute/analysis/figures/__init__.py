@@ -1,0 +1,28 @@
+"""The figures. Each takes a study's data and adapts to whichever axes it has."""
+
+from collections.abc import Callable
+
+import matplotlib as mpl
+import seaborn as sns
+
+from qnute.analysis.figures import curves, sweeps
+from qnute.analysis.figures.canvas import STYLE, Canvas
+from qnute.analysis.study_data import StudyData
+
+DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
+    "prices": curves.prices,
+    "solution": curves.solution,
+    "fidelity_time": curves.fidelity_time,
+    "expectation": curves.expectation,
+    "fidelity": sweeps.fidelity,
+    "price_error": sweeps.price_error,
+    "convergence": sweeps.convergence,
+    "locality": sweeps.locality,
+    "shots": sweeps.shots,
+    "cost": sweeps.cost,
+}
+
+
+def draw_figure(data: StudyData, name: str) -> None:
+    with mpl.rc_context({**sns.axes_style("ticks"), **STYLE}):
+        DRAWERS[name](data).save(data.folder / "figures" / name)

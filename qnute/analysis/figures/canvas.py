@@ -1,0 +1,133 @@
+"""A grid of panels with one legend, sized for a printed page."""
+
+import math
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
+
+from qnute.analysis.escaping import for_matplotlib
+from qnute.analysis.figures.arrangement import Arrangement
+from qnute.provenance import provenance_in_words
+from qnute.store.atomic import atomic_path
+
+Style = dict[str, Any]
+
+STYLE: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "lines.markerfacecolor": "none",
+    "lines.markeredgewidth": 0.9,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+# Lines differ in marker and dash as well as colour, so that they survive printing in grey.
+_COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 1, 2, 4, 3, 9, 5, 7)]
+_MARKERS = "os^DvPX*"
+_DASHES = ["-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1))]
+REFERENCE: Style = {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 0.9}
+# Broad and pale, so that it shows from behind a curve that it coincides with.
+FROZEN: Style = {"color": "0.6", "alpha": 0.45, "linewidth": 3.5, "zorder": 1}
+
+_PAGE_WIDTH = 7.2  # inches
+
+
+class Canvas:
+    """Each panel of the arrangement gets `rows` plots, one above the other."""
+
+    def __init__(self, arrangement: Arrangement, rows: int = 1) -> None:
+        self.notes = list(arrangement.notes)
+        self._series = arrangement.series
+        self._legend: dict[str, Line2D] = {}
+        titles = list(arrangement.panels) or ["No run finished"]
+        side_by_side = len(titles) == 1
+        columns = rows if side_by_side else 2 if len(titles) in (2, 4) else 3
+        lines = 1 if side_by_side else rows * math.ceil(len(titles) / columns)
+        self._width = _PAGE_WIDTH if columns > 1 else 4.8
+        height = 0.7 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 else 1.4)
+        self.figure = Figure(figsize=(self._width, height), layout="constrained")
+        grid = self.figure.add_gridspec(lines, columns)
+        self.panels: dict[str, list[Axes]] = {}
+        for index, title in enumerate(titles):
+            top, column = divmod(index, columns)
+            places = [
+                (0, row) if side_by_side else (top * rows + row, column) for row in range(rows)
+            ]
+            self.panels[title] = [self.figure.add_subplot(grid[place]) for place in places]
+            lettered = title if side_by_side else f"({chr(ord('a') + index)}) {title}"
+            wrapped = textwrap.fill(lettered, int(12 * self._width / columns), max_lines=4)
+            # A fixed height spares Matplotlib a costly search for one.
+            self.panels[title][0].set_title(for_matplotlib(wrapped), loc="left", y=1.0)
+        for label in filter(None, self._series):
+            self.explain(label, self.style(label))
+
+    def position(self, label: str) -> int:
+        return self._series.index(label)
+
+    def style(self, label: str) -> Style:
+        index = self.position(label)
+        return {
+            "color": _COLOURS[index],
+            "marker": _MARKERS[index],
+            "linestyle": _DASHES[index % 4],
+        }
+
+    def explain(self, label: str, style: Style) -> None:
+        self._legend.setdefault(label, Line2D([], [], **style))
+
+    def save(self, stem: Path) -> None:
+        figure = self.figure
+        _drop_repeated_labels(figure.axes)
+        for axes in figure.axes:
+            if axes.get_yscale() == "log":
+                _tidy_log_axis(axes)
+        labels = [for_matplotlib(textwrap.fill(label, 70)) for label in self._legend]
+        if labels:
+            # About 15 characters fit in an inch, and a handle takes as much as 9.
+            fitting = max(1, int(15 * self._width / (max(map(len, labels)) + 9)))
+            columns = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
+            handles = list(self._legend.values())
+            options: Style = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2}
+            figure.legend(handles, labels, loc="outside upper center", ncols=columns, **options)
+        if self.notes:
+            note = textwrap.fill(" ".join(dict.fromkeys(self.notes)), int(17 * self._width))
+            figure.supxlabel(for_matplotlib(note), fontsize=7, color="0.25")
+        for suffix, field in (("png", "Software"), ("pdf", "Creator")):
+            with atomic_path(stem.with_suffix(f".{suffix}")) as partial:
+                metadata = {field: provenance_in_words()}
+                figure.savefig(partial, format=suffix, dpi=200, metadata=metadata)
+            figure.set_layout_engine("none")  # the first layout serves both files
+
+
+def _drop_repeated_labels(panels: list[Axes]) -> None:
+    """Keep an x label only if the panel below has another, and a y label likewise to the left."""
+    labels, places = {}, {}
+    for axes in panels:
+        spec = axes.get_subplotspec()
+        assert spec is not None
+        places[axes] = spec.rowspan.start, spec.colspan.start
+        labels[places[axes]] = axes.get_xlabel(), axes.get_ylabel()
+    for axes, (row, column) in places.items():
+        if labels.get((row + 1, column), ("", ""))[0] == axes.get_xlabel():
+            axes.set_xlabel("")
+        if labels.get((row, column - 1), ("", ""))[1] == axes.get_ylabel():
+            axes.set_ylabel("")
+
+
+def _tidy_log_axis(axes: Axes) -> None:
+    """At least two labelled powers of ten, and no minor ticks, which are slow to draw."""
+    low, high = (math.log10(limit) for limit in axes.get_ylim())
+    if math.floor(high) - math.ceil(low) < 1:
+        axes.set_ylim(10.0 ** math.floor(low), 10.0 ** math.ceil(high))
+    axes.yaxis.set_major_locator(LogLocator(numticks=7))
+    axes.yaxis.set_minor_locator(NullLocator())

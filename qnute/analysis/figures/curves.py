@@ -1,0 +1,187 @@
+"""Figures with one curve for each run: along the grid, or along time."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from qnute.analysis.figures.arrangement import Arrangement, arrange
+from qnute.analysis.figures.canvas import FROZEN, REFERENCE, Canvas, Style
+from qnute.analysis.study_data import Row, StudyData, group_by
+
+SMALLEST_INFIDELITY = 1e-16
+
+_STRIKE: Style = {"color": "0.7", "linewidth": 0.6, "linestyle": "-"}
+_MARKERS_PER_CURVE = 8
+
+
+def prices(data: StudyData) -> Canvas:
+    """The paper's Figure 1."""
+    runs = [run for run in data.runs if run["problem"] == "black_scholes"]
+    canvas, arrangement = _final_values(data, runs, "prices", "price")
+    for title, panel in arrangement.panels.items():
+        [axes], members = canvas.panels[title], [run for runs in panel.values() for run in runs]
+        axes.set(xlabel="Asset price x", ylabel="Option price")
+        strikes = {strike for run in members for strike in _strikes(run)}
+        for strike in strikes:
+            axes.axvline(strike, zorder=0, **_STRIKE)
+        canvas.explain("strike", _STRIKE)
+        # An automatic grid reaches far past the strikes, where prices are straight lines.
+        if strikes and all(run["x_max"] is None for run in members):
+            _zoom(axes, 2 * max([*strikes, *(run["spot"] or 0 for run in members)]))
+    return canvas
+
+
+def solution(data: StudyData) -> Canvas:
+    runs = [run for run in data.runs if run["problem"] != "black_scholes"]
+    canvas, arrangement = _final_values(data, runs, "solution", "value")
+    for title, panel in arrangement.panels.items():
+        on_grid = any(runs[0]["problem"] == "pde" for runs in panel.values())
+        labels = (
+            ("x", "u at the last step") if on_grid else ("Basis state", "Re u at the last step")
+        )
+        canvas.panels[title][0].set(xlabel=labels[0], ylabel=labels[1])
+    return canvas
+
+
+def fidelity_time(data: StudyData) -> Canvas:
+    arrangement = arrange(data.runs, data.axes, prefer=["qubits"], share=False)
+    canvas = Canvas(arrangement)
+    rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
+    for name in ("fidelity", "frozen_fidelity"):
+        rows[name] = (1 - rows[name]).clip(lower=SMALLEST_INFIDELITY)
+    # Without noise or smoothing step 0 is exact, and a log axis cannot show that.
+    rows = rows[rows["step"] > 0]
+    for axes, lines in _panels(canvas, arrangement, rows):
+        for label, line in lines.items():
+            _draw(canvas, axes, label, line, ("tau", "fidelity"))
+        last = list(lines)[-1]
+        frozen = lines[last].drop_duplicates("tau")
+        axes.plot(frozen["tau"], frozen["frozen_fidelity"], **FROZEN)
+        canvas.explain(f"frozen state ({last})" if last else "frozen state", FROZEN)
+        axes.set(xlabel="Time τ", ylabel="1 − fidelity", yscale="log")
+    return canvas
+
+
+def expectation(data: StudyData) -> Canvas:
+    runs = [run for run in data.runs if run["problem"] == "operator"]
+    arrangement = arrange(runs, data.axes, prefer=["domain_size", "method"])
+    canvas = Canvas(arrangement)
+    rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
+    for axes, lines in _panels(canvas, arrangement, rows):
+        for label, line in lines.items():
+            _draw(canvas, axes, label, line, ("tau", "expectation"))
+        axes.set(xlabel="Time τ", ylabel="Re ⟨L⟩")
+    return canvas
+
+
+def _final_values(
+    data: StudyData, runs: list[Row], table: str, column: str
+) -> tuple[Canvas, Arrangement]:
+    others = [name for name in data.axes if name != "domain_size"]
+    largest = []
+    for group in group_by(runs, others):
+        most = max(run["domain_size"] for run in group)
+        largest += [run for run in group if run["domain_size"] == most]
+    # As in the paper, a sweep over both n and D shows its best D for each n.
+    reduced = "qubits" in data.axes and len(largest) < len(runs)
+    shown, axes_left = (largest, others) if reduced else (runs, data.axes)
+    arrangement = arrange(shown, axes_left, prefer=["qubits", "domain_size"], share=False)
+    canvas = Canvas(arrangement)
+    if reduced:
+        exact = all(run["domain_size"] == run["qubits"] for run in shown)
+        canvas.notes.append(f"Shown: {'D = n' if exact else 'the largest D'} for each n.")
+    rows = data.rows_of(table, arrangement.runs, last_step=True).to_pandas()
+    for axes, lines in _panels(canvas, arrangement, rows):
+        truth = (
+            "exact"
+            if all(line[f"exact_{column}"].notna().all() for line in lines.values())
+            else "grid"
+        )
+        references = [
+            line.drop_duplicates("x")[["x", f"{truth}_{column}"]] for line in lines.values()
+        ]
+        for reference in _distinct(references):
+            axes.plot(*reference.to_numpy().T, zorder=3, **REFERENCE)
+        canvas.explain("closed form" if truth == "exact" else "exact on the grid", REFERENCE)
+        for label, line in lines.items():
+            _draw(canvas, axes, label, line, ("x", column))
+        _keep_in_view(canvas, axes, pd.concat(references).iloc[:, 1])
+    return canvas, arrangement
+
+
+def _panels(
+    canvas: Canvas, arrangement: Arrangement, rows: pd.DataFrame
+) -> Iterator[tuple[Axes, dict[str, pd.DataFrame]]]:
+    places = rows.groupby("run_id").indices
+    for title, panel in arrangement.panels.items():
+        lines = {
+            label: rows.iloc[np.concatenate([places[run["run_id"]] for run in panel[label]])]
+            for label in arrangement.series
+            if label in panel
+        }
+        if lines:
+            yield canvas.panels[title][0], lines
+
+
+def _draw(
+    canvas: Canvas, axes: Axes, label: str, line: pd.DataFrame, columns: tuple[str, str]
+) -> None:
+    x, y = columns
+    gap = max(1, line[x].nunique() // _MARKERS_PER_CURVE)
+    # Staggered markers keep curves visible where they coincide.
+    style: Style = canvas.style(label) | {
+        "markevery": (canvas.position(label) * gap // 5 % gap, gap)
+    }
+    if line["run_id"].nunique() == 1:
+        axes.plot(line[x], line[y], **style)
+    else:
+        edge = {"markeredgecolor": style["color"]}  # seaborn's is white
+        sns.lineplot(line, x=x, y=y, errorbar=("pi", 100), ax=axes, **style, **edge)
+        canvas.notes.append("Lines are means over seeds, and bands their full range.")
+    canvas.explain(label or "QNUTE", canvas.style(label))
+
+
+def _distinct(references: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
+    """Drop those that only sample a finer one's function at other points."""
+    kept: list[pd.DataFrame] = []
+    for reference in sorted(references, key=len, reverse=True):
+        x, y = reference.to_numpy().T
+        for finer in kept:
+            fine_x, fine_y = finer.to_numpy().T
+            inside = (fine_x[0] <= x) & (x <= fine_x[-1])
+            gap = np.abs(np.interp(x, fine_x, fine_y) - y)[inside].max(initial=0)
+            if gap <= 0.003 * np.ptp(fine_y):
+                break
+        else:
+            kept.append(reference)
+    return kept
+
+
+def _keep_in_view(canvas: Canvas, axes: Axes, truth: "pd.Series[float]") -> None:
+    """A run that has gone far wrong must not flatten the others."""
+    low, high = axes.get_ylim()
+    margin = truth.abs().max()
+    if high > truth.max() + 2 * margin or low < truth.min() - 2 * margin:
+        axes.set_ylim(max(low, truth.min() - margin / 2), min(high, truth.max() + margin / 2))
+        canvas.notes.append("Some curves leave the frame.")
+
+
+def _zoom(axes: Axes, right: float) -> None:
+    if right >= axes.get_xlim()[1]:
+        return
+    points = np.concatenate([line.get_xydata() for line in axes.lines if line.get_zorder() > 0])
+    visible, (low, high) = points[points[:, 0] <= 1.05 * right, 1], axes.get_ylim()
+    margin = 0.05 * np.ptp(visible)
+    axes.set(
+        xlim=(0, right), ylim=(max(low, visible.min() - margin), min(high, visible.max() + margin))
+    )
+
+
+def _strikes(run: Row) -> list[float]:
+    legs = json.loads(run["definitions"] or "{}").get("option", [])
+    own = [run[name] for name in ("strike", "strike_low", "strike_high")]
+    return [strike for _, strike, _ in legs] + [strike for strike in own if strike is not None]

@@ -1,0 +1,148 @@
+"""One number for each run, plotted against a swept parameter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from qnute.analysis.escaping import for_matplotlib
+from qnute.analysis.figures.arrangement import Arrangement
+from qnute.analysis.figures.canvas import Canvas, Style
+from qnute.analysis.study_data import Row, value_text
+
+Getter = Callable[[Row], float | None]
+
+MANY_VALUES = 12
+_LOG_FLOOR = 1e-16
+_X_LABELS = {"qubits": "Qubits n", "domain_size": "Unitary size D", "shots": "Shots per setting"}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    label: str
+    value: Getter
+    style: Style
+
+
+@dataclass(frozen=True)
+class Measure:
+    label: str
+    value: Getter
+    baselines: Sequence[Baseline] = ()
+    log: bool = True
+    spread: Getter | None = None  # the error bar of a lone run
+
+
+class XAxis:
+    """Numbers stand at their values, and anything else in a row."""
+
+    def __init__(self, name: str, runs: Sequence[Row]) -> None:
+        self._name = name
+        self._numeric = all(type(run[name]) in (int, float) for run in runs)
+        self._words = list(dict.fromkeys(value_text(run, name) for run in runs))
+        self._places = {word: place for place, word in enumerate(self._words)}
+        self.values = sorted({self.position(run) for run in runs}) or [0]
+        self.log = self._numeric and self.values[-1] >= 30 * self.values[0] > 0
+
+    def position(self, run: Row) -> float:
+        return float(
+            run[self._name] if self._numeric else self._places[value_text(run, self._name)]
+        )
+
+    def nudge(self, positions: "pd.Index[float]", share: float) -> "pd.Index[float]":
+        """Move points sideways by a share of the axis, so that no error bar hides another."""
+        if len(self.values) > MANY_VALUES:
+            return positions
+        if self.log:
+            return positions * float((self.values[-1] / self.values[0]) ** share)
+        return positions + share * (self.values[-1] - self.values[0] or 1)
+
+    def decorate(self, axes: Axes) -> None:
+        axes.set_xlabel(_X_LABELS.get(self._name, self._name.replace("_", " ").capitalize()))
+        if self.log:
+            axes.set_xscale("log")
+            axes.xaxis.set_minor_locator(NullLocator())
+        elif not self._numeric:
+            gap = max(1, len(self._words) // MANY_VALUES)
+            words = [for_matplotlib(word or "n/a") for word in self._words[::gap]]
+            axes.set_xticks(range(0, len(self._words), gap), words, rotation=30, ha="right")
+        elif len(self.values) == 1 or self._name in ("qubits", "domain_size"):
+            axes.set_xticks(self.values)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(5))
+        if len(self.values) == 1:
+            axes.set_xlim(self.values[0] - 1, self.values[0] + 1)
+
+
+def plot_sweep(arrangement: Arrangement, x: str, measures: Sequence[Measure]) -> Canvas:
+    canvas, x_axis = Canvas(arrangement, rows=len(measures)), XAxis(x, arrangement.runs)
+    for title, panel in arrangement.panels.items():
+        for axes, measure in zip(canvas.panels[title], measures, strict=True):
+            for label, runs in panel.items():
+                centre = (len(arrangement.series) - 1) / 2
+                points = seed_statistics(canvas, runs, x_axis.position, measure)
+                points.index = x_axis.nudge(points.index, 0.015 * (canvas.position(label) - centre))
+                draw_points(canvas, axes, label, points)
+            for baseline in measure.baselines:
+                _draw_baseline(canvas, axes, x_axis, panel, baseline)
+            axes.set(ylabel=measure.label, yscale="log" if measure.log else "linear")
+            x_axis.decorate(axes)
+    return canvas
+
+
+def seed_statistics(
+    canvas: Canvas, runs: Sequence[Row], position: Getter, measure: Measure
+) -> pd.DataFrame:
+    """The mean and the ends of the error bar at each position."""
+    spread = measure.spread or (lambda _: None)
+    table = [(position(run), measure.value(run), spread(run)) for run in runs]
+    frame = pd.DataFrame(table, columns=["x", "y", "spread"], dtype=float).dropna(subset="y")
+    if measure.log:
+        frame["y"] = frame["y"].clip(lower=_LOG_FLOOR)
+    groups = frame.groupby("x")
+    points = groups["y"].agg(["mean", "std", "min"])
+    if points["std"].notna().any():
+        canvas.notes.append("Points are means over seeds, and bars their standard deviation.")
+    bar = points["std"].fillna(groups["spread"].mean()).fillna(0)
+    # A log axis cannot show a bar that reaches zero, so it stops at the lowest seed.
+    low = np.maximum(points["mean"] - bar, points["min"]) if measure.log else points["mean"] - bar
+    return pd.DataFrame({"mean": points["mean"], "low": low, "high": points["mean"] + bar})
+
+
+def draw_points(canvas: Canvas, axes: Axes, label: str, points: pd.DataFrame) -> None:
+    style = canvas.style(label)
+    canvas.explain(label or "QNUTE", style)
+    axes.plot(points.index, points["mean"], markevery=max(1, len(points) // MANY_VALUES), **style)
+    if len(points) > 3 * MANY_VALUES:
+        axes.fill_between(
+            points.index, points["low"], points["high"], color=style["color"], alpha=0.2
+        )
+    else:
+        axes.vlines(points.index, points["low"], points["high"], style["color"], linewidth=0.8)
+
+
+def _draw_baseline(
+    canvas: Canvas, axes: Axes, x_axis: XAxis, panel: dict[str, list[Row]], baseline: Baseline
+) -> None:
+    """One line if all series share it, else one in each series' colour."""
+    table = [
+        (label, x_axis.position(run), value)
+        for label, runs in panel.items()
+        for run in runs
+        if (value := baseline.value(run)) is not None
+    ]
+    if not table:
+        return
+    frame = pd.DataFrame(table, columns=["label", "x", "y"]).sort_values("x")
+    shared = np.allclose(frame["y"], frame.groupby("x")["y"].transform("first"), rtol=0.02, atol=0)
+    for label, line in [("", frame)] if shared else frame.groupby("label"):
+        points = line.drop_duplicates("x")
+        style = baseline.style | ({} if shared else {"color": canvas.style(str(label))["color"]})
+        if len(points) == 1 and len(x_axis.values) == 1:
+            axes.axhline(points["y"].iloc[0], **style)
+        else:
+            axes.plot(points["x"], points["y"], marker="_" if len(points) == 1 else "", **style)
+    canvas.explain(baseline.label, baseline.style)

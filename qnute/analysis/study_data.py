@@ -1,0 +1,66 @@
+"""A study's results, as tables and figures read them."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qnute.store.parquet import open_table
+from qnute.study.parameters import PARAMETERS
+from qnute.study.spec import format_value
+
+Row = dict[str, Any]
+
+_OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
+    name: name.replace("_", " ").capitalize()
+    for name in ("call", "put", "straddle", "strangle", "butterfly", "digital_call", "digital_put")
+}
+
+
+class StudyData:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._remedy = f"Delete {folder / 'runs.parquet'} and run the study again."
+        with open_table(folder / "runs.parquet", self._remedy) as (file, notes):
+            self.runs: list[Row] = file.read().to_pylist()
+        self.has_seeds = "seed" in notes["axes"]
+        # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
+        self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
+
+    def rows_of(self, table: str, runs: Sequence[Row], *, last_step: bool = False) -> pa.Table:
+        """Only these runs' rows are ever held, however large the study."""
+        ids = pa.array([run["run_id"] for run in runs], pa.string())
+        ends = pa.array([run["steps"] for run in runs], pa.int64())
+        parts = []
+        with open_table(self.folder / f"{table}.parquet", self._remedy) as (file, _):
+            for batch in file.iter_batches():
+                which = pc.index_in(batch["run_id"], ids)
+                wanted = (
+                    pc.equal(batch["step"], ends.take(which)) if last_step else which.is_valid()
+                )
+                parts.append(batch.filter(wanted))
+            return pa.Table.from_batches(parts, file.schema_arrow)
+
+
+def value_text(run: Row, name: str) -> str:
+    """Empty if the parameter does not apply to the run."""
+    if run[name] is not None:
+        text = format_value(run[name])
+        return _OPTION_TITLES.get(text, text) if name == "option" else text
+    declared = PARAMETERS[name].declared
+    return declared.unset if declared.applies.holds(SimpleNamespace(**run)) else ""
+
+
+def short_name(name: str) -> str:
+    return PARAMETERS[name].declared.symbol or name.replace("_", " ")
+
+
+def group_by(runs: Iterable[Row], names: Sequence[str]) -> list[list[Row]]:
+    """Runs that agree in these parameters, in the study's own order."""
+    groups: dict[tuple[str, ...], list[Row]] = {}
+    for run in runs:
+        groups.setdefault(tuple(value_text(run, name) for name in names), []).append(run)
+    return list(groups.values())

@@ -1,0 +1,143 @@
+"""The fidelity table as CSV, Markdown and LaTeX."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+
+from qnute.analysis.cells import key_columns, table_cells
+from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet
+from qnute.analysis.study_data import Row, StudyData, short_name, value_text
+from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
+from qnute.store.atomic import write_text
+
+# The columns that are printed, each with its heading and its format.
+_PRINTED = {
+    "seeds": ("seeds", "d"),
+    "fidelity_mean": ("μ_F", ".7f"),
+    "fidelity_std": ("σ_F", ".2e"),
+    "published_fidelity_mean": ("published μ_F", ".3f"),
+    "published_fidelity_std": ("published σ_F", ".2e"),
+    "frozen_fidelity_mean": ("frozen μ_F", ".4f"),
+    "price_error": ("error", ".3g"),
+    "algorithm_error": ("algorithm error", ".3g"),
+    "grid_error": ("grid error", ".3g"),
+    "price": ("price", ".6g"),
+    "exact_price": ("closed form", ".6g"),
+}
+
+# A phrase of each warning, and the few words that stand for it in print.
+_FLAGS = {
+    "do not trust": "inaccurate",
+    "too coarse": "coarse grid",
+    "too narrow": "narrow grid",
+    "oscillate": "may oscillate",
+}
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Each row is its labels, its numbers and its note."""
+
+    caption: str
+    label_headings: list[str]
+    number_headings: list[str]
+    rows: list[tuple[list[str], list[str], str]]
+
+
+def write_tables(data: StudyData) -> None:
+    keys, cells = key_columns(data), table_cells(data)
+    printed = _printed(data, keys, cells)
+    forms = {"csv": _csv(keys, cells), "md": _markdown(printed), "tex": _latex(printed)}
+    for suffix, text in forms.items():
+        write_text(data.folder / f"fidelity_table.{suffix}", text)
+
+
+def _csv(keys: list[str], cells: list[tuple[Row, Row]]) -> str:
+    stream = io.StringIO()
+    writer, origin = csv.writer(stream, lineterminator="\n"), [FORMAT_VERSION, versions_in_words()]
+    writer.writerow([*keys, *cells[0][1], "format_version", "written_by"])
+    for run, figures in cells:
+        row = [*(run[name] for name in keys), *figures.values(), *origin]
+        writer.writerow([for_spreadsheet(cell) if isinstance(cell, str) else cell for cell in row])
+    return stream.getvalue()
+
+
+def _printed(data: StudyData, keys: list[str], cells: list[tuple[Row, Row]]) -> Printed:
+    shown = [name for name in _PRINTED if any(cell.get(name) is not None for _, cell in cells)]
+    rows = []
+    for run, figures in cells:
+        flags = [flag for phrase, flag in _FLAGS.items() if phrase in (figures["warnings"] or "")]
+        note = ", ".join(([figures["status"]] if figures["cause"] else []) + flags)
+        labels = [value_text(run, name) for name in keys]
+        rows.append((labels, [_number(figures, name) for name in shown], note))
+    caption = (
+        "μ_F and σ_F are the mean and standard deviation of the fidelity over all steps. "
+        "Frozen: a state that never moves. Errors are the largest absolute differences at the "
+        "last step: in all, from the exact solution on the grid, and of that from the closed "
+        "form. The CSV table spells out each note."
+    )
+    if data.has_seeds:
+        caption += " Figures are means over the seeds that did not diverge, ± their deviation."
+    if "published_fidelity_mean" in shown:
+        caption += " Published: Kumar and Wilmott, arXiv:2407.01147, Table 1."
+    return Printed(
+        caption, list(map(short_name, keys)), [_PRINTED[name][0] for name in shown], rows
+    )
+
+
+def _number(figures: Row, name: str) -> str:
+    if figures[name] is None:
+        return ""
+    spread = figures.get(f"{name}_seed_std")
+    return format(figures[name], _PRINTED[name][1]) + ("" if spread is None else f" ± {spread:.2g}")
+
+
+def _markdown(table: Printed) -> str:
+    rules = ["---"] * len(table.label_headings) + ["--:"] * len(table.number_headings) + ["---"]
+    rows = [[*table.label_headings, *table.number_headings, "note"], rules]
+    rows += [[*map(for_markdown, labels), *numbers, note] for labels, numbers, note in table.rows]
+    lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return f"{table.caption}\n\n{lines}\n\n<!-- {provenance_in_words()} -->\n"
+
+
+def _latex(table: Printed) -> str:
+    """A whole document. Its longtable can be copied into another, with booktabs."""
+    headings = [*table.label_headings, *table.number_headings, "note"]
+    plain = [headings] + [[*labels, *numbers, note] for labels, numbers, note in table.rows]
+    # The page grows to fit, as any number of parameters may be swept.
+    characters = sum(max(map(len, column)) + 3 for column in zip(*plain, strict=True))
+    width = min(max(297, 40 + round(1.7 * characters)), 5000)
+    alignment = "l" * len(table.label_headings) + "r" * len(table.number_headings) + "l"
+    rows = [
+        " & ".join([*map(for_latex, labels), *map(_latex_number, numbers), note]) + r" \\"
+        for labels, numbers, note in table.rows
+    ]
+    lines = [
+        f"% {provenance_in_words()}",
+        r"\documentclass{article}",
+        rf"\usepackage[paperwidth={width}mm,paperheight=210mm,margin=15mm]{{geometry}}",
+        r"\usepackage{booktabs,longtable}",
+        r"\setlength{\LTcapwidth}{0.8\textwidth}",
+        r"\begin{document}",
+        rf"\begin{{longtable}}{{{alignment}}}",
+        rf"\caption{{{_latex_words(table.caption)}}} \\",
+        r"\toprule",
+        " & ".join(map(_latex_words, headings)) + r" \\",
+        r"\midrule\endhead",
+        r"\bottomrule\endfoot",
+        *rows,
+        r"\end{longtable}",
+        r"\end{document}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _latex_words(text: str) -> str:
+    symbols = {"μ_F": r"$\mu_F$", "σ_F": r"$\sigma_F$"}
+    return "".join(symbols.get(part) or for_latex(part) for part in re.split("(._F)", text))
+
+
+def _latex_number(text: str) -> str:
+    powers = re.sub(r"e([+-]\d+)", lambda match: rf"\times10^{{{int(match[1])}}}", text)
+    return "$" + powers.replace("±", r"\pm") + "$" if text else ""

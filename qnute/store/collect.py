@@ -1,0 +1,61 @@
+"""Gathering a study's runs into its tables, one run at a time."""
+
+import json
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from qnute.store.columns import SCHEMAS
+from qnute.store.parquet import TableWriter, table_writer
+from qnute.store.runs import StoredRun, read_run
+from qnute.study.axes import AxisFinder
+
+_ROWS_AT_ONCE = 256
+
+
+def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
+    """Write the study's Parquet files. Returns what its user should be told."""
+    axes = AxisFinder()
+    rows: list[dict[str, Any]] = []
+    total = diverged = warned = 0
+    writers: dict[str, TableWriter] = {}
+    with ExitStack() as stack:
+
+        def writer(name: str) -> TableWriter:
+            if name not in writers:
+                path = study_folder / f"{name}.parquet"
+                writers[name] = stack.enter_context(table_writer(path, SCHEMAS[name]))
+            return writers[name]
+
+        for folder in run_folders:
+            if len(rows) == _ROWS_AT_ONCE:
+                writer("runs").add(pa.Table.from_pylist(rows, SCHEMAS["runs"]))
+                rows = []
+            run = read_run(folder)
+            for name, table in run.tables.items():
+                writer(name).add(table)
+            axes.add(run.spec)
+            rows.append(_row(run))
+            total += 1
+            diverged += run.summary["status"] == "diverged"
+            warned += bool(run.summary.get("warnings"))
+        writer("runs").add(pa.Table.from_pylist(rows, SCHEMAS["runs"]))
+        writer("runs").notes = {"axes": axes.names()}
+    for name in SCHEMAS.keys() - writers.keys():
+        (study_folder / f"{name}.parquet").unlink(missing_ok=True)
+    counts = [(diverged, "diverged", "cause"), (warned, "have warnings", "warnings")]
+    return [
+        f"{count} of {total} runs {what}: see the column `{column}` of "
+        f"{study_folder / 'fidelity_table.csv'}."
+        for count, what, column in counts
+        if count
+    ]
+
+
+def _row(run: StoredRun) -> dict[str, Any]:
+    spec = run.spec
+    definitions = json.dumps(spec.definitions) if spec.definitions else None
+    return {"run_id": spec.run_id, **spec.applicable, **run.summary, "definitions": definitions}

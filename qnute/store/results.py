@@ -1,0 +1,57 @@
+"""A study's tables as pandas frames."""
+
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from qnute.store.parquet import open_table
+
+
+class Results:
+    """Each table is read when first used."""
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._remedy = (
+            "Give the folder of a study, such as results/paper. To rebuild it from the stored "
+            f"runs, delete {self.folder / 'runs.parquet'} and run the study again."
+        )
+        with open_table(self.folder / "runs.parquet", self._remedy) as (_, notes):
+            self.axes: list[str] = notes["axes"]
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r}, axes={self.axes})"
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row for each run."""
+        return self._read("runs")
+
+    @cached_property
+    def fidelities(self) -> pd.DataFrame:
+        """One row for each run and step."""
+        return self._read("fidelities")
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """One row for each Black–Scholes run, stored step and grid point."""
+        return self._read("prices")
+
+    @cached_property
+    def solution(self) -> pd.DataFrame:
+        """As `prices`, for the other problems."""
+        return self._read("solution")
+
+    def _read(self, name: str) -> pd.DataFrame:
+        path = self.folder / f"{name}.parquet"
+        hint = "Options have `prices`, and other problems `solution`. " * (not path.exists())
+        with open_table(path, hint + self._remedy) as (file, _):
+            frame: pd.DataFrame = file.read().to_pandas()
+        return frame
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """Open a study's results, such as `load("results/paper")`."""
+    return Results(folder)

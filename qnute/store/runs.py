@@ -1,0 +1,78 @@
+"""Writing one run to the store, and reading it back."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from qnute.errors import StoreError
+from qnute.store.atomic import remove_stamps, replace_stamp
+from qnute.store.columns import SCHEMAS
+from qnute.store.layout import TABLES, numerics_digest, stamp_name, values_table
+from qnute.store.parquet import open_table, table_writer
+from qnute.study.recording import Columns
+from qnute.study.run import RunResult
+from qnute.study.spec import RunSpec
+
+_PRICE_NAMES = {"value": "price", "grid_value": "grid_price", "exact_value": "exact_price"}
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    spec: RunSpec
+    summary: dict[str, Any]
+    tables: dict[str, pa.Table]  # under the names that a study gives them
+
+
+def write_run(store: Path, result: RunResult) -> None:
+    spec, values = result.spec, result.values
+    folder, kind = store / spec.run_id, values_table(spec.parameters.problem)
+    if kind == "prices":
+        values = {_PRICE_NAMES.get(name, name): column for name, column in values.items()}
+    else:
+        values = values | {f"{name}_imag": column.imag for name, column in values.items()}
+    notes = {"spec": spec.to_json(), "summary": result.summary, "numerics": numerics_digest()}
+    remove_stamps(folder)
+    for file, name, columns in zip(
+        TABLES, ("fidelities", kind), (result.fidelities, values), strict=True
+    ):
+        with table_writer(folder / f"{file}.parquet", SCHEMAS[name]) as writer:
+            table = _table(SCHEMAS[name], spec.run_id, columns)
+            writer.add(table)
+            writer.notes = notes | {"table": name, "rows": table.num_rows}
+    replace_stamp(folder / stamp_name(spec.on_hardware))
+
+
+def read_run(folder: Path) -> StoredRun:
+    remedy = f"To recompute it, delete the folder {folder} and run the study again."
+    tables = {}
+    for file in TABLES:
+        path = folder / f"{file}.parquet"
+        with open_table(path, remedy) as (parquet, notes):
+            table = tables[notes["table"]] = parquet.read(use_threads=False)
+            spec = RunSpec.from_json(notes["spec"])
+            if table.schema != SCHEMAS[notes["table"]] or table.num_rows != notes["rows"]:
+                raise ValueError("its columns or rows are not those that were written")
+        if spec.run_id != folder.name:
+            raise StoreError(f"{path} belongs to the run {spec.run_id}. {remedy}")
+    return StoredRun(spec, notes["summary"], tables)
+
+
+def _table(schema: pa.Schema, run_id: str, columns: Columns) -> pa.Table:
+    # Straight from buffers, because pyarrow's converters import pandas if they find it.
+    rows = len(columns.get("step", ()))
+    offsets = np.arange(rows + 1, dtype=np.int32) * np.int32(len(run_id))
+    buffers = {"run_id": [offsets, run_id.encode() * rows]}
+    for item in schema:
+        if item.name in columns:
+            kind = np.int64 if item.type == "int64" else np.float64
+            buffers[item.name] = [np.ascontiguousarray(columns[item.name].real, dtype=kind)]
+    arrays = [
+        pa.Array.from_buffers(item.type, rows, [None, *map(pa.py_buffer, buffers[item.name])])
+        if item.name in buffers
+        else pa.nulls(rows, item.type)
+        for item in schema
+    ]
+    return pa.Table.from_arrays(arrays, schema=schema)

@@ -1,0 +1,1 @@
+"""Studies: parameters, sweep expansion, one run, and the result store."""

@@ -1,0 +1,120 @@
+"""From a study's mapping to its runs, with every fault reported together."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from qnute.study.cases import Sweep, read_cases, read_sweep
+from qnute.study.checks import check_run
+from qnute.study.definitions import Library
+from qnute.study.estimate import Estimate
+from qnute.study.faults import Faults
+from qnute.study.parameters import PARAMETERS, SETTINGS, StudySettings
+from qnute.study.resolve import resolve
+from qnute.study.spec import RunSpec
+from qnute.study.values import convert, shorten
+
+MOST_RUNS = 100_000
+
+# Names become folders and Snakemake patterns, so they are kept to harmless characters.
+_STUDY_NAME = re.compile(r"\w([\w .,+=()-]{0,98}[\w)])?")
+_RESERVED_NAMES = ("runs", "readme.md")
+
+
+@dataclass
+class Study:
+    settings: StudySettings
+    runs: dict[str, RunSpec] = field(default_factory=dict)  # by id, in the order written
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def expand(config: Mapping[str, Any], folder: Path = Path(), faults: Faults | None = None) -> Study:
+    """`config` has canonical keys. Relative paths start at `folder`."""
+    faults = Faults() if faults is None else faults
+    library = Library(folder)
+    for section in ("contracts", "curves", "operators"):
+        if config.get(section):
+            with faults.collecting():
+                library.add_section(section, config[section])
+    study = Study(_settings(config, faults))
+    top = read_sweep({name: config[name] for name in config if name in PARAMETERS}, faults)
+    cases = read_cases("cases", config["cases"], library, faults) if "cases" in config else [{}]
+    excluded = (
+        read_cases("exclude", config["exclude"], library, faults) if config.get("exclude") else []
+    )
+    sweeps = [top | case for case in cases]
+    total = sum(math.prod(map(len, sweep.values())) for sweep in sweeps)
+    if total > MOST_RUNS:
+        faults.add(f"The axes multiply to {total:,} runs, and the limit is {MOST_RUNS:,}.")
+    else:
+        _add_runs(study, sweeps, excluded, library, faults)
+    if not study.runs and not faults:
+        faults.add("exclude: it drops every run. Remove an entry.")
+    if study.settings.qpu_budget is None and any(run.on_hardware for run in study.runs.values()):
+        faults.add(
+            "qpu_budget: is missing. A real device costs money, so say how many QPU seconds "
+            "this study may use."
+        )
+    faults.raise_any()
+    study.warnings += [
+        f"{name} has no effect, as every case overrides it."
+        for name in top
+        if all(name in case for case in cases)
+    ]
+    return study
+
+
+def _settings(config: Mapping[str, Any], faults: Faults) -> StudySettings:
+    values = {}
+    for name in filter(config.__contains__, SETTINGS):
+        with faults.collecting():
+            values[name] = convert(SETTINGS[name], config[name])
+    settings = StudySettings(**values)
+    if not _STUDY_NAME.fullmatch(settings.study) or settings.study.lower() in _RESERVED_NAMES:
+        faults.add(
+            f"study: {shorten(settings.study)} is not allowed; it names a folder under results/. "
+            "Give up to 100 letters, digits, spaces and _ - . , + = ( ), and not `runs`."
+        )
+    return settings
+
+
+def _add_runs(
+    study: Study, sweeps: list[Sweep], excluded: list[Sweep], library: Library, faults: Faults
+) -> None:
+    idle = dict.fromkeys(name for sweep in sweeps for name in sweep)
+    unmatched = set(range(len(excluded)))
+    for sweep in sweeps:
+        for values in product(*sweep.values()):
+            given = dict(zip(sweep, values, strict=True))
+            with faults.collecting():
+                spec = resolve(given, library)
+                matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
+                unmatched -= matches
+                for name in given.keys() & idle.keys() if idle else ():
+                    if name in spec.applicable:
+                        del idle[name]
+                if not matches and spec.run_id not in study.runs:
+                    study.estimates[spec.run_id] = check_run(spec)
+                    study.runs[spec.run_id] = spec
+            if faults.overflowing:
+                return
+    study.warnings += [
+        f"{name} applies to none of the runs. It applies when "
+        f"{PARAMETERS[name].declared.applies.text}."
+        for name in idle
+    ]
+    study.warnings += [f"exclude: entry {at + 1} matches no run." for at in sorted(unmatched)]
+
+
+def _matches(entry: Sweep, given: dict[str, Any], spec: RunSpec) -> bool:
+    """Whether each of the entry's keys applies, and has its value as written or as resolved."""
+    return all(
+        name in spec.applicable
+        and (spec.applicable[name] in values or given.get(name, PARAMETERS[name].default) in values)
+        for name, values in entry.items()
+    )

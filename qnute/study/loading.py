@@ -1,0 +1,52 @@
+"""Reading a study from its files and from the command line's overrides."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from qnute.errors import InputError
+from qnute.inputs.text import decode, read_bytes
+from qnute.inputs.yaml_text import MOST_YAML_BYTES, parse_yaml
+from qnute.study.cases import canonical_keys
+from qnute.study.expansion import Study, expand
+from qnute.study.faults import Faults
+
+# Keys of Snakemake's own, which may stand in any config file.
+_FOREIGN_KEYS = ("pathvars", "$schema")
+
+
+def load_study(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Later files override earlier ones key by key, and `overrides` overrides them all."""
+    faults = Faults()
+    config = _merge([*(_read(path, faults) for path in paths), overrides or {}], faults)
+    if paths:
+        config.setdefault("study", paths[0].stem)
+    return expand(config, paths[0].parent if paths else Path(), faults)
+
+
+def read_config(paths: Sequence[Path]) -> dict[str, Any]:
+    """The files' keys under their long names, with the values as written."""
+    faults = Faults()
+    config = _merge([_read(path, faults) for path in paths], faults)
+    faults.raise_any()
+    return config
+
+
+def _merge(layers: list[Mapping[str, Any]], faults: Faults) -> dict[str, Any]:
+    config: dict[str, Any] = {}
+    for layer in layers:
+        own = ((key, value) for key, value in layer.items() if key not in _FOREIGN_KEYS)
+        config |= canonical_keys(own, faults)
+    return config
+
+
+def _read(path: Path, faults: Faults) -> dict[str, Any]:
+    duplicates: list[str] = []
+    content = parse_yaml(
+        decode(read_bytes(path, MOST_YAML_BYTES), path.name), path.name, duplicates
+    )
+    for duplicate in duplicates:
+        faults.add(duplicate)
+    if not isinstance(content, dict) or not content:
+        raise InputError(f"{path.name}: is not a study. Write lines such as `qubits: [4, 6]`.")
+    return content

@@ -1,0 +1,143 @@
+"""Turning a run's steps into its two tables."""
+
+import math
+
+import numpy as np
+
+from qnute.algorithm.backend import Snapshot
+from qnute.algorithm.loop import Step
+from qnute.algorithm.pauli import Array
+from qnute.algorithm.reference import Reference, normalise
+from qnute.errors import DivergedError
+from qnute.problems.base import Problem
+
+Columns = dict[str, Array]
+
+_AUTOMATIC_ROWS = 1 << 16
+# Steps are judged in bulk, this many amplitudes at a time: far fewer NumPy calls.
+_BULK = 1 << 15
+
+
+def stored_step_gap(store_every: int | None, steps: int, size: int) -> int:
+    return store_every or max(1, math.ceil(steps * size / _AUTOMATIC_ROWS))
+
+
+class Recorder:
+    """Judges each step against the reference solution and the closed form."""
+
+    def __init__(self, problem: Problem, store_every: int | None) -> None:
+        self._problem, self._schedule = problem, problem.schedule
+        self._frozen, self._initial_norm = normalise(problem.initial)
+        self._reference = Reference(problem.schedule, self._frozen)
+        self._gap = stored_step_gap(store_every, self._schedule.steps, len(problem.x))
+        self._waiting: list[tuple[Step, Array, float]] = []
+        self._tables: dict[str, list[Columns]] = {"fidelities": [], "values": []}
+        self.steps_recorded = 0
+
+    def add(self, step: Step) -> None:
+        if step.index:
+            self._reference.advance(step.index - 1)
+        self._waiting.append((step, self._reference.state, self._reference.log_growth))
+        if len(self._waiting) * len(step.state) >= _BULK:
+            self.flush()
+
+    def flush(self) -> None:
+        """Record the waiting steps, up to the first whose values are not finite."""
+        if not self._waiting:
+            return
+        waiting, self._waiting = self._waiting, []
+        with np.errstate(all="ignore"):
+            per_step, per_point = self._judge(waiting)
+        finite = np.isfinite(per_point["value"] + per_point["grid_value"]).all(axis=1)
+        good = np.logical_and.accumulate(finite)
+        index = per_step["step"]
+        stored = good & ((index % self._gap == 0) | (index == self._schedule.steps))
+        self._tables["fidelities"].append({name: rows[good] for name, rows in per_step.items()})
+        self._tables["values"].append(
+            {name: per_step[name][stored].repeat(len(self._frozen)) for name in ("step", "tau")}
+            | {name: rows[stored].ravel() for name, rows in per_point.items()}
+        )
+        self.steps_recorded += int(good.sum())
+        if not good.all():
+            anchor = self._problem.anchor
+            raise DivergedError(
+                f"{anchor.name} is zero, so the state cannot be rescaled; use rescale: norm"
+                if anchor and np.isfinite(per_point["grid_value"][~good][0]).all()
+                else "the solution outgrew the floating-point range; use a shorter time, or "
+                "subtract a multiple of the identity from the generator"
+            )
+
+    def table(self, name: str) -> Columns:
+        parts = self._tables[name]
+        if len(parts) > 1:
+            parts[:] = [{key: np.concatenate([part[key] for part in parts]) for key in parts[0]}]
+        return parts[0] if parts else {}
+
+    def snapshot(self) -> Snapshot:
+        self.flush()
+        reference = self._reference
+        columns = {
+            f"{name}.{key}": column
+            for name in self._tables
+            for key, column in self.table(name).items()
+        }
+        return columns | {
+            "reference": reference.state,
+            "reference_growth": np.array(reference.log_growth),
+        }
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._reference.state = snapshot["reference"]
+        self._reference.log_growth = float(snapshot["reference_growth"])
+        for name in self._tables:
+            own = [key for key in snapshot if key.startswith(f"{name}.")]
+            self._tables[name] = [{key.partition(".")[2]: snapshot[key] for key in own}]
+        self.steps_recorded = len(self.table("fidelities")["step"])
+
+    def _judge(self, waiting: list[tuple[Step, Array, float]]) -> tuple[Columns, Columns]:
+        problem = self._problem
+        steps, references, reference_growth = zip(*waiting, strict=True)
+
+        def gather(name: str) -> Array:
+            return np.array([getattr(step, name) for step in steps])
+
+        index, readouts, reference = gather("index"), gather("readout"), np.array(references)
+        times = index / self._schedule.steps * self._schedule.time
+        if problem.anchor:
+            scales = problem.anchor.scales(times, readouts)
+        else:
+            scales = self._initial_norm * np.exp(gather("log_growth"))
+        # Without a closed form, the exact solution on the grid is the best there is.
+        exact = problem.exact(times) if problem.exact else None
+        truth = reference if exact is None else _unit_rows(exact)
+        per_step = {
+            "step": index,
+            "tau": times,
+            "fidelity": _overlaps(readouts, truth),
+            "state_fidelity": _overlaps(readouts, reference) ** 2,
+            "ideal_fidelity": _overlaps(gather("state"), truth),
+            "frozen_fidelity": _overlaps(self._frozen, truth),
+            "norm": np.abs(scales),
+            "expectation": gather("expectation").real,
+            "expectation_imag": gather("expectation").imag,
+            "residual": gather("residual"),
+            "substeps": gather("substeps"),
+        }
+        offset = problem.offset(times)[:, None]
+        reference_norms = self._initial_norm * np.exp(reference_growth)
+        per_point = {
+            "x": np.broadcast_to(problem.x, readouts.shape),
+            "value": scales[:, None] * readouts - offset,
+            "grid_value": reference_norms[:, None] * reference - offset,
+        }
+        return per_step, per_point | ({} if exact is None else {"exact_value": exact - offset})
+
+
+def _unit_rows(rows: Array) -> Array:
+    scaled = rows / np.abs(rows).max(axis=1, keepdims=True)
+    return np.asarray(scaled / np.linalg.norm(scaled, axis=1, keepdims=True))
+
+
+def _overlaps(left: Array, right: Array) -> Array:
+    # Rounding can push the overlap of two unit vectors just past 1.
+    return np.asarray(np.minimum(np.abs((left.conj() * right).sum(axis=1)), 1.0))

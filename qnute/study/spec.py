@@ -1,0 +1,71 @@
+"""A run's resolved parameters, and the id that they give it."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from qnute.study.parameters import PARAMETERS, Parameters
+
+ID_LENGTH = 16
+
+
+@dataclass(frozen=True, eq=False)
+class RunSpec:
+    """Parameters that do not apply stand at their defaults.
+
+    `definitions` holds what a parameter names, under that parameter's name: a contract's
+    legs, a curve's knots, Pauli terms, or a file's digest. `files` holds where those files are.
+    """
+
+    parameters: Parameters
+    definitions: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def chosen(self) -> dict[str, Any]:
+        """The parameters that are not at their defaults."""
+        values = vars(self.parameters)
+        return {name: value for name, value in values.items() if value != PARAMETERS[name].default}
+
+    @cached_property
+    def run_id(self) -> str:
+        identity = json.dumps([self.chosen, self.definitions], sort_keys=True)
+        return hashlib.sha256(identity.encode()).hexdigest()[:ID_LENGTH]
+
+    @cached_property
+    def applicable(self) -> dict[str, Any]:
+        """The parameters that apply to this run."""
+        return {
+            name: getattr(self.parameters, name)
+            for name, key in PARAMETERS.items()
+            if key.declared.applies.holds(self.parameters)
+        }
+
+    @property
+    def on_hardware(self) -> bool:
+        run = self.parameters
+        return run.backend == "ibm" and not (run.device or "").startswith("fake_")
+
+    def describe(self) -> str:
+        return ", ".join(f"{name}: {format_value(value)}" for name, value in self.chosen.items())
+
+    def to_json(self) -> str:
+        return json.dumps([self.chosen, self.definitions, self.files])
+
+    @classmethod
+    def from_json(cls, text: str) -> "RunSpec":
+        chosen, definitions, files = json.loads(text)
+        return cls(Parameters(**chosen), definitions, files)
+
+
+def automatic_stepper(backend: str) -> str:
+    return "exponential" if backend == "statevector" else "first_order"
+
+
+def format_value(value: object) -> str:
+    """As a study file would have it. Different numbers never look alike."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
