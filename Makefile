@@ -1,0 +1,63 @@
+PYTHON ?= python3
+BIN := .venv/bin
+UV := uv==0.13.15
+
+# uv is several times faster than pip, but does not read pip's settings for a private index.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --no-deps $(1) \
+	|| $(BIN)/python -m pip install --quiet --no-deps $(1)
+
+.PHONY: paper test test-install lint benchmark reference pins bytecode
+
+paper: bytecode
+	$(BIN)/snakemake --cores all
+
+test: .venv/.dev bytecode
+	$(BIN)/pytest -n auto -m "not install"
+
+# Builds two new environments, so it needs a package index and a few minutes.
+test-install: .venv/.dev
+	$(BIN)/pytest -m install
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmark: .venv/.dev bytecode
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# The files that follow from the parameter declarations.
+reference: .venv/.base
+	$(BIN)/python -m tools.write_reference
+
+# Keeps the present pins where it can. Add UPGRADE=--upgrade for the newest.
+pins: .venv/.base
+	cat requirements.txt requirements-dev.txt > .venv/pins.txt
+	$(call compile,--group dev $(UPGRADE) -o .venv/pins.txt)
+	$(call compile,-c .venv/pins.txt -o .venv/base.txt --upgrade)
+	{ head -n 1 requirements.txt; cat .venv/base.txt; } > .venv/new.txt
+	mv .venv/new.txt requirements.txt
+	{ head -n 1 requirements-dev.txt; grep -vxFf .venv/base.txt .venv/pins.txt; } > .venv/new.txt
+	mv .venv/new.txt requirements-dev.txt
+
+compile = $(BIN)/uv pip compile --quiet pyproject.toml --all-extras --group build --universal \
+	--python-version 3.11 --no-header --no-annotate $(1)
+
+# Where Python may not write bytecode itself, every job would compile qnute anew.
+bytecode: .venv/.base
+	@$(BIN)/python -m compileall -q qnute
+
+.venv/.base: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("qnute needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet $(UV)
+	$(call install,-r requirements.txt)
+	$(call install,--no-build-isolation -e .)
+	@touch $@
+
+.venv/.dev: .venv/.base requirements-dev.txt
+	$(call install,-r requirements-dev.txt)
+	@touch $@

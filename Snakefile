@@ -1,0 +1,5 @@
+include: "workflow/Snakefile"
+
+
+# An include hides its own default target.
+workflow.default_target = "all"

@@ -1,0 +1,1 @@
+"""QNUTE from Python, without a workflow or files."""

@@ -1,0 +1,51 @@
+"""Check a study. List its runs, whether each is stored, and its estimated cost."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from qnute.cli.layout import aligned
+from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
+from qnute.jobs.plan import Plan
+from qnute.study.axes import find_axes
+from qnute.study.estimate import device_cost
+from qnute.study.loading import load_study
+from qnute.study.spec import format_value
+
+_COSTS = ("rotations", "two_qubit_gates", "depth", "settings", "total_shots")
+
+
+def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
+    parser.add_argument(
+        "study", nargs="?", help="a YAML file or a shipped study's name; default: the paper's"
+    )
+    add_overrides(parser)
+    parser.add_argument("--results", type=Path, default="results", help="default: %(default)s")
+    arguments = parser.parse_args(argv)
+    study = load_study([find_study(arguments.study)], read_overrides(arguments.config))
+    plan = Plan(study, arguments.results / "runs")
+    axes, missing = find_axes(study.runs.values()), set(plan.missing)
+    rows = [["run_id", *axes, "stored", *_COSTS, "qpu_seconds", "cpu_seconds", "memory_mb"]]
+    cpu_left = qpu_left = 0.0
+    for run_id, spec in study.runs.items():
+        estimate, (cost, qpu) = study.estimates[run_id], device_cost(spec)
+        labels = [format_value(spec.applicable.get(name, "-")) for name in axes]
+        numbers = [*(getattr(cost, name) for name in _COSTS), qpu, estimate.seconds]
+        figures = [f"{number:,.0f}" for number in (*numbers, estimate.memory_mb)]
+        rows.append([run_id, *labels, "no" if run_id in missing else "yes", *figures])
+        if run_id in missing:
+            cpu_left += estimate.seconds
+            qpu_left += qpu * spec.on_hardware
+    print(aligned(rows, text_columns=len(axes) + 2))
+    print(
+        f"\nStudy {study.settings.study}: {len(study.runs):,} runs, "
+        f"{len(study.runs) - len(missing):,} stored, {len(missing):,} to compute in roughly "
+        f"{cpu_left:,.0f} CPU seconds. Gates and depth are counted before transpiling."
+    )
+    if plan.hardware_runs:
+        budget = study.settings.qpu_budget
+        print(f"Real devices: about {qpu_left:,.0f} QPU seconds; qpu_budget is {budget:g}.")
+    for warning in plan.warnings():
+        print(f"Warning: {warning}", file=sys.stderr)
+    plan.check_devices()
+    return 0

@@ -1,0 +1,67 @@
+"""Price one contract by QNUTE, and show the closed form beside it."""
+
+import argparse
+import json
+import re
+import sys
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+
+from qnute.api.pricing import PRICE_KEYS, price
+from qnute.cli.layout import aligned
+from qnute.errors import AccuracyWarning, InputError
+from qnute.study.loading import read_config
+from qnute.study.parameters import PARAMETERS
+from qnute.study.spec import format_value
+
+
+def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
+    parser.argument_default = argparse.SUPPRESS
+    parser.add_argument("contract", nargs="?", metavar="OPTION", help="the same as --option")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    parser.add_argument(
+        "--file",
+        type=Path,
+        help="a YAML file of parameters, `contracts` and `curves`, which the options override",
+    )
+    for key in map(PARAMETERS.__getitem__, PRICE_KEYS):
+        flags = dict.fromkeys([f"--{key.name.replace('_', '-')}", f"--{key.name}"])
+        default = "" if key.default is None else f" Default: {format_value(key.default)}."
+        parser.add_argument(*flags, metavar="X", help=key.declared.description + default)
+    given = vars(parser.parse_args(_with_negatives_attached(argv)))
+    as_json = given.pop("json", False)
+    if "contract" in given:
+        given["option"] = given.pop("contract")
+    parameters = (read_config([given.pop("file")]) if "file" in given else {}) | given
+    parameters.pop("study", None)
+    if "spot" not in parameters:
+        raise InputError("spot: is missing. Give today's asset price, as in --spot 100.")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        quote = asdict(price(**parameters))
+    cautions = [str(item.message) for item in caught if item.category is AccuracyWarning]
+    print(json.dumps(quote | {"warnings": cautions}, indent=2) if as_json else _table(quote))
+    for caution in cautions:
+        print(f"Warning: {caution}", file=sys.stderr)
+    return 0
+
+
+def _with_negatives_attached(argv: list[str]) -> list[str]:
+    """argparse would take the -1% of `--rate -1%` for an option."""
+    words: list[str] = []
+    for word in argv:
+        if words and re.match(r"-[\d.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _table(quote: dict[str, float]) -> str:
+    rows = [["", "QNUTE", "closed form", "difference"]]
+    for name in ("price", "delta", "gamma", "theta"):
+        ours, exact = quote[name], quote[f"exact_{name}"]
+        label = "theta (per year)" if name == "theta" else name
+        rows.append([label, f"{ours:#.7g}", f"{exact:#.7g}", f"{ours - exact:+.1e}"])
+    return aligned(rows, text_columns=1)

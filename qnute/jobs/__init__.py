@@ -1,0 +1,1 @@
+"""What the workflow calls: its plan, and the processes that its rules start."""

@@ -1,0 +1,89 @@
+"""Rebuilding a stored run's circuit, for `qnute circuit`."""
+
+import re
+from pathlib import Path
+
+from qiskit import QuantumCircuit, qasm3, qpy
+
+from qnute.algorithm.pauli import Array
+from qnute.algorithm.rotations import Rotations
+from qnute.backends.circuits import append_rotations, preparation_circuit
+from qnute.backends.journal import Journal
+from qnute.backends.statevector import StateVector
+from qnute.errors import InputError
+from qnute.store.atomic import atomic_path
+from qnute.store.layout import has_tables, journal_path
+from qnute.store.runs import read_run
+from qnute.study.build import build_sampling, build_simulator
+from qnute.study.parameters import MEASURED
+from qnute.study.run import Run
+from qnute.study.spec import RunSpec
+
+MOST_EXPORTED_ROTATIONS = 5_000_000
+
+
+def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircuit:
+    """The logical circuit from |0…0⟩ to the run's last state, without measurements.
+
+    Circuits are not stored. The run is repeated from its seed, or from its journal.
+    """
+    stored = read_run(_find(store, run_id))
+    spec, summary = stored.spec, stored.summary
+    if summary["status"] != "ok":
+        raise InputError(f"Run {spec.run_id} diverged, so it has no whole circuit.")
+    own_kind = spec.parameters.circuit if MEASURED.holds(spec.parameters) else "cumulative"
+    cumulative = (kind or own_kind) == "cumulative"
+    if cumulative and summary["rotations"] > MOST_EXPORTED_ROTATIONS:
+        raise InputError(
+            f"Run {spec.run_id} has {summary['rotations']:,} rotations, and the limit for export "
+            f"is {MOST_EXPORTED_ROTATIONS:,}. Use --kind compressed."
+        )
+    run = Run(spec, lambda initial: _backend(store, spec, initial))
+    circuit = preparation_circuit(run.backend.state)
+    if cumulative:
+
+        def append(rotations: Rotations) -> None:
+            append_rotations(circuit, rotations)
+
+        run.backend.listener = append
+    repeated = run.finish().summary.get("ideal_fidelity_mean", -1)
+    if abs(repeated - summary["ideal_fidelity_mean"]) > 1e-9:
+        raise InputError(
+            f"Run {spec.run_id} came out differently when repeated, so this is not its circuit. "
+            "Export with the versions that computed it, or recompute it first."
+        )
+    return circuit if cumulative else preparation_circuit(run.backend.state)
+
+
+def write_circuit(circuit: QuantumCircuit, path: Path, form: str) -> None:
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        if form == "qpy":
+            qpy.dump(circuit, file)
+        else:
+            file.write(as_qasm(circuit).encode())
+
+
+def as_qasm(circuit: QuantumCircuit) -> str:
+    # By default, angles near a fraction of π, 0 included, would be rounded to it.
+    return str(qasm3.dumps(circuit, disable_constants=True))
+
+
+def _find(store: Path, run_id: str) -> Path:
+    """By its id, or by the start of it."""
+    found = store.glob(f"{run_id}*") if re.fullmatch("[0-9a-f]+", run_id) else []
+    folders = [folder for folder in found if has_tables(folder)]
+    if len(folders) != 1:
+        raise InputError(
+            f"{run_id} matches {len(folders)} runs in {store}. Give an id from `qnute plan` or "
+            "from runs.parquet, in the folder where the study ran."
+        )
+    return folders[0]
+
+
+def _backend(store: Path, spec: RunSpec, initial: Array) -> StateVector:
+    if not spec.on_hardware:
+        return build_simulator(spec.parameters, initial)
+    from qnute.backends.hardware import Hardware  # noqa: PLC0415 (optional)
+
+    journal = Journal(journal_path(store, spec.run_id))
+    return Hardware(initial, build_sampling(spec.parameters), journal, None)

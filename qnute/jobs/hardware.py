@@ -1,0 +1,63 @@
+"""The job that computes one run on a real device."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from qnute.algorithm.pauli import Array
+from qnute.backends.hardware import Access, Hardware
+from qnute.backends.journal import Budget, Journal
+from qnute.backends.service import Connection
+from qnute.jobs.reporting import log
+from qnute.jobs.simulate import log_outcome, progress_reporter
+from qnute.store.atomic import replace_stamp
+from qnute.store.layout import HARDWARE_STAMP, has_tables, journal_path
+from qnute.store.runs import write_run
+from qnute.study.build import build_sampling
+from qnute.study.faults import Faults
+from qnute.study.parameters import StudySettings
+from qnute.study.run import Run
+from qnute.study.spec import RunSpec
+
+
+def run_on_hardware(
+    store: Path, spec: RunSpec, settings: StudySettings, sharing_budget: Sequence[str]
+) -> None:
+    """`sharing_budget` holds the ids of all the study's hardware runs."""
+    log.info("Run %s: %s", spec.run_id, spec.describe())
+    if has_tables(store / spec.run_id):
+        log.info("It is stored already, and is kept.")
+        replace_stamp(store / spec.run_id / HARDWARE_STAMP)
+        return
+    parameters, journal = spec.parameters, Journal(journal_path(store, spec.run_id))
+    assert settings.qpu_budget is not None
+    with journal.exclusive():
+        access = Access(
+            Connection(str(parameters.device), parameters.qubits, settings.account),
+            Budget(settings.qpu_budget, [journal_path(store, other) for other in sharing_budget]),
+            settings.session,
+        )
+
+        def backend(initial: Array) -> Hardware:
+            return Hardware(initial, build_sampling(parameters), journal, access)
+
+        run = Run(spec, backend)
+        try:
+            result = run.finish(progress_reporter(spec))
+        finally:
+            run.backend.close()
+        write_run(store, result)
+    log_outcome(result)
+    log.info("It used %.1f QPU seconds.", journal.seconds())
+
+
+def check_devices(specs: Iterable[RunSpec], account: str | None) -> None:
+    """Find missing credentials, and unknown or small devices, before any job."""
+    needed: dict[str, int] = {}
+    for spec in specs:
+        device = str(spec.parameters.device)
+        needed[device] = max(needed.get(device, 0), spec.parameters.qubits)
+    faults = Faults()
+    for device, qubits in needed.items():
+        with faults.collecting():
+            Connection(device, qubits, account)
+    faults.raise_any()

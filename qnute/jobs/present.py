@@ -1,0 +1,31 @@
+"""The job that writes the fidelity table, or draws one figure."""
+
+import argparse
+from pathlib import Path
+
+from qnute.analysis.study_data import StudyData
+from qnute.jobs.reporting import job_log, log
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("log")
+    parser.add_argument("runs", type=Path, help="the study's runs.parquet")
+    parser.add_argument("--figure", help="which figure to draw; by default, write the table")
+    arguments = parser.parse_args()
+    with job_log(arguments.log):
+        data = StudyData(arguments.runs.parent)
+        # Each branch loads only its own libraries.
+        if arguments.figure:
+            from qnute.analysis.figures import draw_figure  # noqa: PLC0415
+
+            draw_figure(data, arguments.figure)
+        else:
+            from qnute.analysis.tables import write_tables  # noqa: PLC0415
+
+            write_tables(data)
+        log.info("Wrote %s for %d runs.", arguments.figure or "the table", len(data.runs))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""A job's log, and its exit without a traceback on a fault that has a remedy."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qnute.errors import QnuteError
+
+PROGRESS = logging.INFO + 5  # shown on the console as well as in the log
+
+log = logging.getLogger("qnute")
+
+
+@contextmanager
+def job_log(path: str) -> Iterator[None]:
+    console = logging.StreamHandler()
+    console.setLevel(PROGRESS)
+    log.addHandler(console)
+    log.setLevel(logging.INFO)
+    logging.raiseExceptions = False  # a full disk should be reported once, by the write it stops
+    try:
+        file = logging.FileHandler(path, "w", encoding="utf-8")
+        file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+        log.addHandler(file)
+        yield
+    except (QnuteError, OSError) as error:
+        log.error("Error: %s", error)
+        sys.exit(1)
+    except MemoryError:
+        log.error("Error: out of memory. Ask for more, or lower qubits or domain_size.")
+        sys.exit(1)
+    except Exception:
+        log.exception("This is a fault in qnute; please report it.")
+        sys.exit(1)

@@ -1,0 +1,119 @@
+"""Write the files that follow from the code: `make reference`. A test fails if they are stale."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from qnute.algorithm.methods import METHODS
+from qnute.backends.cost import count_settings
+from qnute.problems.black_scholes.problem import generator
+from qnute.study.declarations import Key
+from qnute.study.parameters import PARAMETERS, SETTINGS
+from qnute.study.spec import format_value
+from qnute.study.values import allowed, annotation
+
+ROOT = Path(__file__).parents[1]
+
+_SECTIONS: dict[str, tuple[list[str], str]] = {
+    "cases": (
+        ["array", "string"],
+        "A list of mappings, or the path of a CSV or TSV sheet. Each overrides the top level.",
+    ),
+    "exclude": (["array", "string"], "Partial matches to drop, in the same forms as `cases`."),
+    "contracts": (["object"], "Named lists of legs, each with `type`, `strike` and `weight`."),
+    "curves": (["object"], "Named mappings from a calendar time to the value from then on."),
+    "operators": (["object"], "Named mappings from a Pauli label to its coefficient."),
+}
+_INTRODUCTION = """\
+<!-- Written by `make reference` from qnute/study/parameters.py. -->
+
+# The keys of a study
+
+A study is a flat YAML mapping. Every parameter is a scalar, and a list makes it a sweep axis.
+`config.yaml` is the paper's study, and `studies/` holds more. A study given with `--configfile`
+stands alone: what it leaves out takes the default below. [Writing a study](../docs/studies.md)
+has examples, and `workflow/schemas/config.schema.json` is a schema for editors.
+"""
+
+
+def parameter_page() -> str:
+    def row(key: Key) -> str:
+        declared = key.declared
+        names = ", ".join(f"`{name}`" for name in (key.name, *declared.aliases))
+        default = declared.unset if key.default is None else format_value(key.default)
+        applies = "" if declared.applies.text == "always" else declared.applies.text
+        return f"| {names} | {default} | {allowed(key)} | {declared.description} | {applies} |"
+
+    lines = [_INTRODUCTION, "## Parameters", ""]
+    lines += ["| Key and aliases | Default | Allowed | Meaning | Applies when |", "|---" * 5 + "|"]
+    lines += map(row, PARAMETERS.values())
+    lines += ["", "## Keys of the whole study", "", "| Key | Meaning |", "|---|---|"]
+    lines += [f"| `{key.name}` | {key.declared.description} |" for key in SETTINGS.values()]
+    lines += [f"| `{name}` | {text} |" for name, (_, text) in _SECTIONS.items()]
+    return "\n".join(lines) + "\n"
+
+
+def json_schema() -> str:
+    properties: dict[str, Any] = {}
+    for key in (*PARAMETERS.values(), *SETTINGS.values()):
+        forms = [TypeAdapter(annotation(key)).json_schema()]
+        if key.kind in (int, float):
+            forms.append({"type": "string", "pattern": r"^[-+]?[\d.]+([eE][-+]?\d+| ?%)$"})
+        if key.optional:
+            forms.append({"enum": [None, "none", "auto"]})
+        if key.name in PARAMETERS:
+            forms.append({"type": "array", "minItems": 1, "items": {"anyOf": [*forms]}})
+        properties[key.name] = {"description": key.declared.description, "anyOf": forms}
+        properties |= {
+            alias: {"$ref": f"#/properties/{key.name}"} for alias in key.declared.aliases
+        }
+    for name, (types, description) in _SECTIONS.items():
+        properties[name] = {"description": description, "type": types}
+    properties["pathvars"] = {"description": "Snakemake's path variables.", "type": "object"}
+    schema = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "A qnute study",
+        "type": "object",
+        "additionalProperties": False,
+        "properties": properties,
+    }
+    entries = (f"  {json.dumps(name)}: {json.dumps(form)}" for name, form in properties.items())
+    head = json.dumps(schema | {"properties": {}}).removesuffix("}}")
+    return head + "\n" + ",\n".join(entries) + "\n}}\n"
+
+
+def settings_table() -> str:
+    """For the paper's generator."""
+    lines = [
+        "| n | Pauli strings in L | X masks in L | split, D = 2 | joint, D = 2 | joint, D = 4 "
+        "| D = n | Even-Y strings |",
+        "|--:" * 8 + "|",
+    ]
+    for qubits in range(2, 11):
+        operator = generator(np.linspace(0, 150, 2**qubits), rate=0.04, volatility=0.2)
+        cells = [qubits, operator.count_pauli_strings(), len(operator.masks)]
+        for method, width in [("split", 2), ("joint", 2), ("joint", 4), ("joint", qubits)]:
+            fits = METHODS[method].fits(operator, min(width, qubits), True)
+            cells.append(max(count_settings(fit.masks, real=True) for fit in fits))
+        cells.append(2**qubits * (2**qubits + 1) // 2 - 1)
+        lines.append("| " + " | ".join(f"{cell:,}" for cell in cells) + " |")
+    return "\n".join(lines)
+
+
+def generated_files() -> dict[Path, str]:
+    backends = ROOT / "docs" / "backends.md"
+    table = re.compile(r"(?<=<!-- settings table -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    return {
+        ROOT / "config" / "README.md": parameter_page(),
+        ROOT / "workflow" / "schemas" / "config.schema.json": json_schema(),
+        backends: table.sub(f"\n{settings_table()}\n\n", backends.read_text(encoding="utf-8")),
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated_files().items():
+        path.write_text(text, encoding="utf-8")

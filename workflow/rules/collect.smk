@@ -1,0 +1,17 @@
+rule collect_results:
+    input:
+        runs=run_files(list(PLAN.runs)),
+    output:
+        tables=[f"{STUDY}/{table}.parquet" for table in PLAN.tables],
+        stamp=f"{STUDY}/{PLAN.stamp}",
+    log:
+        f"{STUDY}/logs/collect.log",
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=summary_memory,
+        runtime=summary_runtime,
+    params:
+        unused_figures=[name for name in FIGURES if name not in PLAN.figures],
+    script:
+        "../scripts/collect_results.py"

@@ -1,0 +1,60 @@
+# Editing an imported module triggers no rerun, but a change to its digest does.
+TABLE_CODE = source_digest("analysis/*.py")
+FIGURE_CODE = source_digest("analysis/**/*.py")
+
+
+rule write_table:
+    input:
+        runs=f"{STUDY}/runs.parquet",
+    output:
+        [
+            report(
+                f"{STUDY}/fidelity_table.{form}",
+                caption="../report/table.rst",
+                category="Tables",
+                labels={"format": form},
+            )
+            for form in TABLE_FORMATS
+        ],
+    log:
+        f"{STUDY}/logs/table.log",
+    group:
+        "present"
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=summary_memory,
+        runtime=summary_runtime,
+    params:
+        python=python_of,
+        code=TABLE_CODE,
+    shell:
+        "{params.python:q} qnute.jobs.present {log:q} {input.runs:q}"
+
+
+rule draw_figure:
+    input:
+        runs=f"{STUDY}/runs.parquet",
+        rest=[f"{STUDY}/{table}.parquet" for table in PLAN.tables[1:]],
+    output:
+        png=report(
+            f"{STUDY}/figures/{{figure}}.png",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}"},
+        ),
+        pdf=f"{STUDY}/figures/{{figure}}.pdf",
+    log:
+        f"{STUDY}/logs/figure_{{figure}}.log",
+    group:
+        "present"
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=summary_memory,
+        runtime=summary_runtime,
+    params:
+        python=python_of,
+        code=FIGURE_CODE,
+    shell:
+        "{params.python:q} qnute.jobs.present {log:q} {input.runs:q} --figure {wildcards.figure:q}"

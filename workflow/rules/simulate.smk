@@ -1,0 +1,74 @@
+# One hardware run at a time, unless --resources qpu=N allows more.
+if "qpu" not in workflow.resource_settings.resources:
+    workflow.register_resource("qpu", 1)
+
+
+resource_scopes:
+    qpu="global",
+
+
+wildcard_constraints:
+    run="[0-9a-f]+",
+
+
+rule simulate_run:
+    output:
+        [f"{RUNS}/{{run}}/{name}" for name in file_names()],
+    log:
+        f"{RUNS}/{{run}}/run.log",
+    group:
+        group_of
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=memory_of(),
+        runtime=runtime_of(),
+    params:
+        python=python_of,
+        store=store_of,
+        specs=specs_of,
+    shell:
+        "{params.python:q} qnute.jobs.simulate {log:q} {params.store:q} {params.specs:q}"
+
+
+# With runs_per_job. A rule without wildcards takes precedence for the files that it names.
+for number, batch in PLAN.batches().items():
+
+    rule:
+        name:
+            f"simulate_batch_{number}"
+        output:
+            run_files(batch),
+        log:
+            f"{STUDY}/logs/batch_{number}.log",
+        conda:
+            "../../environment.yml"
+        resources:
+            mem_mb=memory_of(batch),
+            runtime=runtime_of(batch),
+        params:
+            python=python_of,
+            store=store_of,
+            specs=specs_of,
+        shell:
+            "{params.python:q} qnute.jobs.simulate {log:q} {params.store:q} {params.specs:q}"
+
+
+# It only waits for IBM, so it stays on the machine that has the account and the network.
+rule run_on_hardware:
+    output:
+        f"{RUNS}/{{run}}/{HARDWARE_STAMP}",
+    log:
+        f"{RUNS}/{{run}}/hardware.log",
+    localrule: True
+    retries: 0
+    conda:
+        "../../environment.yml"
+    resources:
+        qpu=1,
+    params:
+        store=store_of,
+        specs=specs_of,
+        access=hardware_access,
+    script:
+        "../scripts/run_on_hardware.py"
