@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from scipy.linalg import expm, hadamard
+
+from qnute.algorithm.operator import Operator
+from qnute.algorithm.pauli import walsh
+from qnute.algorithm.propagator import propagate
+from qnute.algorithm.schedule import Piece, PiecewiseSchedule
+from qnute.problems.black_scholes.problem import generator
+
+
+@pytest.mark.parametrize("uses", [1, 10**6], ids=["series", "dense"])
+def test_propagator_is_the_exponential(uses):
+    x = np.linspace(0, 150, 512)
+    operator, state = generator(x, 0.04, 0.2), np.abs(x - 75)
+    expected = expm(operator.dense() * 5e-4) @ state
+    moved, growth = propagate(Piece(operator, 5e-4, uses), state)
+    np.testing.assert_allclose(moved * growth, expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize("size", [1, 2, 64, 128, 512])
+def test_walsh_is_the_hadamard_matrix(size):
+    values = np.random.default_rng(0).normal(size=(3, size))
+    np.testing.assert_allclose(walsh(values), values @ hadamard(size), atol=1e-11)
+
+
+@pytest.mark.parametrize("steps", [1, 3, 10, 37])
+def test_steps_are_cut_where_the_generator_changes(steps):
+    starts = [0, 0.1, 0.11, 0.7]
+    generators = [Operator.from_dense(np.eye(2) * number) for number in range(4)]
+    schedule = PiecewiseSchedule(starts, generators.__getitem__, 1.0, steps)
+    spent = np.zeros(4)
+    for first, repeats in schedule.stretches():
+        assert all(schedule.pieces(first + at) == schedule.pieces(first) for at in range(repeats))
+        for piece in schedule.pieces(first):
+            spent[generators.index(piece.generator)] += repeats * piece.duration
+    np.testing.assert_allclose(spent, np.diff([*starts, 1]), atol=1e-12)

@@ -1,0 +1,186 @@
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qnute
+from qnute.problems.black_scholes.market import Market
+from qnute.problems.black_scholes.problem import read_greeks
+from tests.quantlib_oracle import LEGS, greeks
+from tests.support import SIX, fitted_slope, run
+
+SPOTS = np.arange(30, 151, 2.0)
+quiet = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
+
+
+def prices_at_spots(option, qubits):
+    # For these spots the automatic grid is one and the same, so one run serves them all.
+    values = run(option=option, qubits=qubits, store_every=500).values
+    x, prices = values["x"][-(2**qubits) :], values["value"][-(2**qubits) :]
+    market = Market.flat(3, 0.04, 0.2)
+    return np.array([read_greeks(x, prices, market, spot).price for spot in SPOTS])
+
+
+@pytest.mark.parametrize("option", [*SIX, "butterfly"])
+def test_the_papers_contracts_converge_at_second_order(option):
+    exact = np.array([greeks(LEGS[option], spot)[0] for spot in SPOTS])
+    errors = [np.abs(prices_at_spots(option, qubits) - exact).max() for qubits in (5, 6, 7, 8)]
+    assert errors[-1] < 0.005
+    assert fitted_slope([32, 64, 128, 256], errors) == pytest.approx(-2, abs=0.25)
+
+
+@pytest.mark.parametrize("option", ["digital_call", "digital_put"])
+def test_digitals_are_accurate_and_monotone(option):
+    prices = prices_at_spots(option, 8)
+    np.testing.assert_allclose(prices, [greeks(LEGS[option], spot)[0] for spot in SPOTS], atol=5e-4)
+    assert (np.diff(prices) * (1 if option == "digital_call" else -1) > 0).all()
+    assert qnute.price(option, spot=90, cash=20, qubits=8).price == pytest.approx(20 * prices[30])
+
+
+def random_market(seed):
+    random = np.random.default_rng(seed)
+    bounds = {"rate": (-0.02, 0.1), "volatility": (0.05, 0.6), "dividend_yield": (0, 0.08)}
+    market = {name: random.uniform(*limits) for name, limits in bounds.items()}
+    days = (
+        round(7 * (5 * 365 / 7) ** random.random())
+        if seed % 4 < 2
+        else int(random.integers(7, 1826))
+    )
+    return ("call", "put")[seed % 2], random.uniform(70, 140), days, market
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_random_calls_and_puts_match_quantlib(seed):
+    option, spot, days, market = random_market(seed)
+    # The exponential step is exact at any length, so fewer steps test the same numbers sooner.
+    quote = qnute.price(
+        option, spot=spot, strike=100, maturity=days / 365, qubits=8, steps=25, **market
+    )
+    exact = greeks([(option, 100, 1)], spot, days=days, **market)
+    at_the_money = greeks([(option, 100, 1)], 100, days=days, **market)
+    tolerances = [0.01, 1e-3, *(0.01 * np.abs(at_the_money[2:]))]
+    np.testing.assert_array_less(np.abs(astuple(quote)[:4] - exact), tolerances)
+
+
+def test_the_number_of_steps_hardly_matters():
+    few, default = (qnute.price("put", spot=80, qubits=8, steps=steps) for steps in (25, 500))
+    np.testing.assert_allclose(astuple(few), astuple(default), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("strike", "days", "market"),
+    [
+        (1.1, 1, {"volatility": 0.08, "rate": 0.0}),
+        (50_000, 30 * 365, {"volatility": 0.25, "rate": 0.03, "dividend_yield": 0.02}),
+        (100, 10 * 365, {"volatility": 0.2, "rate": -0.01}),
+    ],
+)
+@pytest.mark.parametrize("option", ["call", "put"])
+def test_extreme_markets(option, strike, days, market):
+    quote = qnute.price(
+        option, spot=strike, strike=strike, T=days / 365, qubits=8, steps=25, **market
+    )
+    exact = greeks([(option, strike, 1)], strike, days=days, **market)
+    assert quote.price == pytest.approx(exact[0], abs=1e-4 * strike)
+
+
+def test_hulls_textbook_example():
+    # Options, Futures, and Other Derivatives: the worked Black–Scholes example.
+    market = {
+        "spot": 42,
+        "strike": 40,
+        "rate": 0.1,
+        "volatility": 0.2,
+        "maturity": 0.5,
+        "qubits": 8,
+    }
+    assert [round(qnute.price(name, **market).price, 2) for name in ("call", "put")] == [4.76, 0.81]
+
+
+@pytest.mark.parametrize("rescale", ["norm", "boundary"])
+@pytest.mark.parametrize("option", ["call", "put", "butterfly"])
+def test_curves_match_quantlibs_term_structures(option, rescale):
+    by_day = {
+        "rate": {0: 0.01, 100: 0.06, 500: -0.005, 2000: 0.2},
+        "volatility": {0: 0.4, 365: 0.1, 600: 0.25},
+        "dividend_yield": {0: 0.0, 222: 0.05},
+    }
+    curves = {name: {day / 365: v for day, v in curve.items()} for name, curve in by_day.items()}
+    names = {
+        "rate_curve": "rate",
+        "volatility_curve": "volatility",
+        "dividend_curve": "dividend_yield",
+    }
+    options = {"spot": 80, "curves": curves, "qubits": 8, "steps": 37, "rescale": rescale, **names}
+    quote, exact = (
+        qnute.price(option, maturity=2, **options),
+        greeks(LEGS[option], 80, days=730, **by_day),
+    )
+    assert quote.price == pytest.approx(exact[0], abs=1e-4 * 75)
+    np.testing.assert_allclose([quote.exact_price, quote.exact_delta], exact[:2], atol=1e-9)
+    # Theta tells calendar time from time to maturity: a day later, the curves have moved up.
+    later = {name: {max(d - 1, 0): v for d, v in curve.items()} for name, curve in by_day.items()}
+    tomorrow = greeks(LEGS[option], 80, days=729, **later)[0]
+    assert quote.theta == pytest.approx(365 * (tomorrow - exact[0]), rel=0.01)
+
+
+markets = st.fixed_dictionaries(
+    {
+        "spot": st.floats(60, 100),
+        "rate": st.floats(-0.02, 0.1),
+        "volatility": st.floats(0.1, 0.6),
+        "dividend_yield": st.floats(0, 0.08),
+        "maturity": st.floats(0.1, 5),
+        "steps": st.just(20),
+    }
+)
+
+
+@quiet
+@given(markets)
+def test_put_call_parity(market):
+    time = market["maturity"]
+    forward = market["spot"] * np.exp(-market["dividend_yield"] * time) - 75 * np.exp(
+        -market["rate"] * time
+    )
+    difference = qnute.price("call", **market).price - qnute.price("put", **market).price
+    assert difference == pytest.approx(forward, abs=1e-4)
+
+
+@quiet
+@settings(max_examples=20)
+@given(markets, st.lists(st.floats(0.1, 3) | st.floats(-3, -0.1), min_size=3, max_size=3))
+def test_linearity_in_the_legs(market, weights):
+    legs = [("call", 90), ("put", 60), ("digital_call", 75)]
+    shared = market | {"x_min": 10, "x_max": 600}
+    mix = [{"type": t, "strike": k, "weight": w} for (t, k), w in zip(legs, weights, strict=True)]
+    parts = [qnute.price(kind, strike=strike, **shared).price for kind, strike in legs]
+    whole = qnute.price("mix", contracts={"mix": mix}, **shared).price
+    assert whole == pytest.approx(np.dot(weights, parts), abs=1e-4)
+
+
+@quiet
+@given(markets, st.floats(0.01, 1000))
+def test_scaling_spot_and_strike_together(market, factor):
+    plain = qnute.price("put", strike=75, **market)
+    scaled = qnute.price("put", strike=75 * factor, **market | {"spot": market["spot"] * factor})
+    expected = np.multiply(astuple(plain)[:4], [factor, 1, 1 / factor, factor])
+    np.testing.assert_allclose(astuple(scaled)[:4], expected, rtol=1e-6, atol=1e-9 * factor)
+
+
+def test_a_quote_comes_from_the_state_and_not_the_closed_form():
+    with pytest.warns(qnute.AccuracyWarning, match="do not trust"):
+        quote = qnute.price(spot=75, domain_size=1, steps=20)
+    assert abs(quote.price - quote.exact_price) > 1
+
+
+def test_a_spot_outside_the_grid_is_refused():
+    with pytest.raises(qnute.InputError, match="spot: 200 is outside the grid"):
+        qnute.price(spot=200, x_max=150)
+
+
+def test_an_argument_without_effect_warns():
+    with pytest.warns(qnute.AccuracyWarning, match="strike has no effect"):
+        qnute.price("bull", spot=75, strike=80, qubits=7, steps=5)

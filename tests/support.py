@@ -1,0 +1,75 @@
+"""What many tests share: the paper's choices, and short ways to run a study."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from qnute.jobs.simulate import simulate
+from qnute.store.collect import collect
+from qnute.study.loading import load_study
+from qnute.study.run import Run
+
+ROOT = Path(__file__).parents[1]
+SIX = ("call", "put", "bull", "bear", "straddle", "strangle")
+PAPER_GRID = {"grid": "linear", "x_min": 0, "x_max": 150, "smoothing": False}
+PAPER = PAPER_GRID | {
+    "method": "split",
+    "stepper": "first_order",
+    "regularisation": 0.1,
+    "rescale": "boundary",
+    "readout": "magnitude",
+}
+
+
+def study(**config):
+    return load_study([], config)
+
+
+def spec_of(**config):
+    [spec] = study(**config).runs.values()
+    return spec
+
+
+def run(**config):
+    return Run(spec_of(**config)).finish()
+
+
+def summary(**config):
+    return run(**config).summary
+
+
+def stored_study(results, **config):
+    """Compute and collect a study without Snakemake. Returns its folder."""
+    planned = study(**config)
+    for spec in planned.runs.values():
+        simulate(results / "runs", spec)
+    folder = results / planned.settings.study
+    collect([results / "runs" / run_id for run_id in planned.runs], folder)
+    return folder
+
+
+def random_system(seed, qubits, complex_valued=False):
+    """A generator of norm about 1, and a unit vector."""
+    random, size = np.random.default_rng([seed, qubits]), 2**qubits
+
+    def draw(*shape):
+        return random.normal(size=shape) + (1j * random.normal(size=shape) if complex_valued else 0)
+
+    matrix, state = draw(size, size), draw(size)
+    return matrix / np.linalg.norm(matrix, 2), state / np.linalg.norm(state)
+
+
+def fitted_slope(x, y):
+    return np.polyfit(np.log(x), np.log(y), 1)[0]
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("QNUTE_REQUIRE_PROGRAMS") else pytest.skip)(reason)
+
+
+def require_programs(*names):
+    if missing := [name for name in names if shutil.which(name) is None]:
+        unavailable(f"needs {', '.join(missing)} on the PATH")
