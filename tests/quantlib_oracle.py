@@ -64,3 +64,15 @@ def greeks(legs, spot, *, rate=0.04, volatility=0.2, dividend_yield=0.0, days=3 
         leg.setPricingEngine(engine)
         total += weight * np.array([leg.NPV(), leg.delta(), leg.gamma(), leg.theta()])
     return total
+
+
+def random_market(seed):
+    random = np.random.default_rng(seed)
+    bounds = {"rate": (-0.02, 0.1), "volatility": (0.05, 0.6), "dividend_yield": (0, 0.08)}
+    market = {name: random.uniform(*limits) for name, limits in bounds.items()}
+    days = (
+        round(7 * (5 * 365 / 7) ** random.random())
+        if seed % 4 < 2
+        else int(random.integers(7, 1826))
+    )
+    return ("call", "put")[seed % 2], random.uniform(70, 140), days, market

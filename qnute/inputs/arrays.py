@@ -103,15 +103,17 @@ def _text_rows(data: bytes, name: str) -> list[Row]:
     if not re.search(r"[\t;|]|,(?!\d)", text):
         # numpy.savetxt and hand-written Pauli lists separate by spaces alone.
         text = re.sub(r"(?<=\S) +(?=\S)", "\t", text)
-    rows = read_rows(text, name, _is_content)
+    rows = read_rows(text, name, _holds_data)
     if not rows:
         raise InputError(f"{name}: is empty.")
     return [(line, _without_margins(cells)) for line, cells in rows]
 
 
-def _is_content(cell: str) -> bool:
-    return _complex(cell.replace(",", ".")) is not None or (
-        cell != "x" and bool(_LABEL.fullmatch(cell))
+def _holds_data(cells: list[str]) -> bool:
+    """One number is enough, so that a mistyped first row is an error and not a title."""
+    return any(
+        _complex(cell.replace(",", ".")) is not None or re.fullmatch("[IXYZ]{2,}", cell)
+        for cell in cells
     )
 
 

@@ -9,7 +9,10 @@ _WITH_COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)? ?%?", re.IGNORECASE)
 _WITH_POINT = re.compile(r"[+-]?\d*\.\d+(e[+-]?\d+)? ?%?", re.IGNORECASE)
 # One mark and three digits: either a decimal fraction or a group of thousands.
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3} ?%?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d+)?")
+# Thousands are beyond doubt if set off by spaces, or if another mark follows them.
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?P<gap>[ '’]|[.,](?=\d{3}[.,]))\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?"
+)
 
 
 def parse_number(text: str) -> Decimal | None:
@@ -43,4 +46,5 @@ def with_decimal_point(cell: str, mark: str | None) -> str:
 
 def _plain(text: str) -> str:
     text = text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
-    return re.sub("[ '’]", "", text) if _GROUPED.fullmatch(text) else text
+    grouped = _GROUPED.fullmatch(text)
+    return text.replace(grouped["gap"], "") if grouped else text

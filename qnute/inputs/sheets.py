@@ -11,16 +11,18 @@ from qnute.inputs.numbers import decimal_mark, with_decimal_point
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
 _DELIMITERS = "\t;|,"
+# A spreadsheet's #N/A, #DIV/0! or ##### is a broken value, and its row must not vanish.
+_COMMENT = re.compile(r"sep=|#(?![A-Z/0#]+[!?]?$)")
 
 
-def read_rows(text: str, name: str, is_content: Callable[[str], bool]) -> list[Row]:
-    """The rows from the first that is mostly content on, with numbers in plain notation.
+def read_rows(text: str, name: str, starts_table: Callable[[list[str]], bool]) -> list[Row]:
+    """The rows from the first that `starts_table` on, with numbers in plain notation.
 
     That leaves out titles. Blank rows and comments are left out too.
     """
-    delimiter = _delimiter(text, name, is_content)
+    delimiter = _delimiter(text, name, starts_table)
     rows = _split(text, name, delimiter)
-    rows = rows[next((at for at, row in enumerate(rows) if _is_mostly(row, is_content)), 0) :]
+    rows = rows[next((at for at, (_, cells) in enumerate(rows) if starts_table(cells)), 0) :]
     # Semicolons come from locales in which 1.000 may be a thousand.
     fallback = None if delimiter == ";" else "."
     mark = decimal_mark(cell for _, cells in rows for cell in cells) or fallback
@@ -39,7 +41,7 @@ def _split(text: str, name: str, delimiter: str) -> list[Row]:
     try:
         for raw in reader:
             cells = [_unwrap(cell.strip()) for cell in raw]
-            if any(cells) and not cells[0].startswith(("#", "sep=")):
+            if any(cells) and not _COMMENT.match(cells[0]):
                 rows.append((reader.line_num, cells))
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: is not CSV ({error}).") from None
@@ -52,16 +54,14 @@ def _unwrap(cell: str) -> str:
     return cell if wrapped is None else wrapped[1] or wrapped[2] or ""
 
 
-def _delimiter(text: str, name: str, is_content: Callable[[str], bool]) -> str:
-    """The first, in order of rarity in text, that cuts some early row into content."""
-    start = "\n".join(text.split("\n", 200)[:200])
+def _delimiter(text: str, name: str, starts_table: Callable[[list[str]], bool]) -> str:
+    """The first, in order of rarity in text, that cuts up the table's first row."""
+    top = "\n".join(text.split("\n", 200)[:200])
+    widths = {}
     for delimiter in _DELIMITERS:
-        rows = _split(start, name, delimiter)
-        if any(len(row[1]) > 1 and _is_mostly(row, is_content) for row in rows):
-            return delimiter
-    return "\t"  # one column, in which a comma can only be part of a number
-
-
-def _is_mostly(row: Row, is_content: Callable[[str], bool]) -> bool:
-    cells = [cell for cell in row[1] if cell]
-    return 2 * sum(map(is_content, cells)) > len(cells)
+        starts = (cells for _, cells in _split(top, name, delimiter) if starts_table(cells))
+        widths[delimiter] = len(next(starts, []))
+    if max(widths.values()) == 1:
+        return "\t"  # one column, in which a comma can only be part of a number
+    cutting = [mark for mark in _DELIMITERS if widths[mark] > 1]
+    return next(iter(cutting or [mark for mark in _DELIMITERS if mark in top]), ",")

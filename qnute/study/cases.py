@@ -11,7 +11,9 @@ from qnute.problems.black_scholes.contracts import CONTRACTS
 from qnute.study.definitions import Library
 from qnute.study.faults import Faults
 from qnute.study.parameters import PARAMETERS
-from qnute.study.values import convert, find_key, key_name, plain_word
+from qnute.study.values import convert, key_name, nearest_key, plain_word
+
+_NOTE_COLUMNS = ("note", "comment", "remark", "description")
 
 Sweep = dict[str, list[Any]]  # each parameter's values; empty if all of them were faulty
 
@@ -77,11 +79,11 @@ def _listed(section: str, content: object, faults: Faults) -> Iterator[tuple[str
 def _sheet(path: Path, faults: Faults) -> Iterator[tuple[str, dict[str, Any]]]:
     """A header of keys, then one case a row. An empty cell keeps the study's own value."""
     text = decode(read_bytes(path), path.name)
-    rows = read_rows(text, path.name, lambda cell: find_key(cell) is not None)
+    rows = read_rows(text, path.name, _is_header)
     if not rows:
         return
     (line, header), *body = rows
-    titled = ((title, column) for column, title in enumerate(header) if title)
+    titled = ((title, column) for column, title in enumerate(header) if _is_title(title))
     columns = canonical_keys(titled, faults, f"{path.name}, line {line}: ")
     for line, cells in body:
         where = f"{path.name}, line {line}: "
@@ -93,3 +95,13 @@ def _sheet(path: Path, faults: Faults) -> Iterator[tuple[str, dict[str, Any]]]:
             )
         elif cells != header:
             yield where, {name: filled[at] for name, at in columns.items() if at in filled}
+
+
+def _is_title(cell: str) -> bool:
+    return bool(cell) and plain_word(cell).removesuffix("s") not in _NOTE_COLUMNS
+
+
+def _is_header(cells: list[str]) -> bool:
+    """Mostly keys, misspelt ones included."""
+    titles = list(filter(_is_title, cells))
+    return 2 * sum(nearest_key(title, 0.85) is not None for title in titles) > len(titles)

@@ -48,7 +48,7 @@ def expand(config: Mapping[str, Any], folder: Path = Path(), faults: Faults | No
         read_cases("exclude", config["exclude"], library, faults) if config.get("exclude") else []
     )
     sweeps = [top | case for case in cases]
-    total = sum(math.prod(map(len, sweep.values())) for sweep in sweeps)
+    total = sum(math.prod(len(axis) or 1 for axis in sweep.values()) for sweep in sweeps)
     if total > MOST_RUNS:
         faults.add(f"The axes multiply to {total:,} runs, and the limit is {MOST_RUNS:,}.")
     else:
@@ -89,9 +89,12 @@ def _add_runs(
     idle = dict.fromkeys(name for sweep in sweeps for name in sweep)
     unmatched = set(range(len(excluded)))
     for sweep in sweeps:
-        for values in product(*sweep.values()):
-            given = dict(zip(sweep, values, strict=True))
-            with faults.collecting():
+        # A key without one sound value stands at its default, so that other faults still show.
+        faulty = [name for name, axis in sweep.items() if not axis]
+        sound = {name: axis for name, axis in sweep.items() if axis}
+        for values in product(*sound.values()):
+            given = dict(zip(sound, values, strict=True))
+            with faults.collecting(unless_about=faulty):
                 spec = resolve(given, library)
                 matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
                 unmatched -= matches

@@ -1,6 +1,6 @@
 """Gathering a study's faults, so that one message reports them all."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from qnute.errors import InputError
@@ -23,13 +23,14 @@ class Faults:
         self._messages[message] = None
 
     @contextmanager
-    def collecting(self, where: str = "") -> Iterator[None]:
+    def collecting(self, where: str = "", unless_about: Collection[str] = ()) -> Iterator[None]:
         """Note an `InputError`, one fault a line, and carry on after the block."""
         try:
             yield
         except InputError as error:
             for line in str(error).splitlines():
-                self.add(where + line)
+                if not any(f"{key}:" in line or f"{key} =" in line for key in unless_about):
+                    self.add(where + line)
 
     def raise_any(self) -> None:
         messages = list(self._messages)

@@ -39,19 +39,19 @@ def plain_word(text: str) -> str:
     return _SPELLINGS.get(word, word)
 
 
-def find_key(written: object) -> str | None:
-    text = str(written).strip()
-    return _SYMBOLS.get(text) or _NAMES.get(plain_word(text))
-
-
 def key_name(written: object) -> str:
-    name = find_key(written)
-    if name is None:
-        known = _NAMES | {alias.lower(): f"{alias} ({name})" for alias, name in _SYMBOLS.items()}
-        nearest = get_close_matches(plain_word(str(written)), known, n=1)
-        hint = f"Did you mean {known[nearest[0]]}?" if nearest else "See config/README.md."
-        raise InputError(f"{shorten(written)} is not a known key. {hint}")
-    return name
+    text = str(written).strip()
+    if name := _SYMBOLS.get(text) or _NAMES.get(plain_word(text)):
+        return name
+    nearest = nearest_key(text)
+    hint = f"Did you mean {nearest}?" if nearest else "See config/README.md."
+    raise InputError(f"{shorten(written)} is not a known key. {hint}")
+
+
+def nearest_key(written: str, likeness: float = 0.6) -> str | None:
+    known = _NAMES | {alias.lower(): f"{alias} ({name})" for alias, name in _SYMBOLS.items()}
+    nearest = get_close_matches(plain_word(written), known, n=1, cutoff=likeness)
+    return known[nearest[0]] if nearest else None
 
 
 def convert(key: Key, written: object) -> Any:

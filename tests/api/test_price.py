@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import qnute
 from qnute.problems.black_scholes.market import Market
 from qnute.problems.black_scholes.problem import read_greeks
-from tests.quantlib_oracle import LEGS, greeks
+from tests.quantlib_oracle import LEGS, greeks, random_market
 from tests.support import SIX, fitted_slope, run
 
 SPOTS = np.arange(30, 151, 2.0)
@@ -37,18 +37,6 @@ def test_digitals_are_accurate_and_monotone(option):
     np.testing.assert_allclose(prices, [greeks(LEGS[option], spot)[0] for spot in SPOTS], atol=5e-4)
     assert (np.diff(prices) * (1 if option == "digital_call" else -1) > 0).all()
     assert qnute.price(option, spot=90, cash=20, qubits=8).price == pytest.approx(20 * prices[30])
-
-
-def random_market(seed):
-    random = np.random.default_rng(seed)
-    bounds = {"rate": (-0.02, 0.1), "volatility": (0.05, 0.6), "dividend_yield": (0, 0.08)}
-    market = {name: random.uniform(*limits) for name, limits in bounds.items()}
-    days = (
-        round(7 * (5 * 365 / 7) ** random.random())
-        if seed % 4 < 2
-        else int(random.integers(7, 1826))
-    )
-    return ("call", "put")[seed % 2], random.uniform(70, 140), days, market
 
 
 @pytest.mark.parametrize("seed", range(100))

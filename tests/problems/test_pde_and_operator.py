@@ -139,3 +139,10 @@ def test_editing_a_file_makes_a_new_run_and_spoils_the_old_plan(tmp_path):
 def test_faulty_operators(config, message):
     with pytest.raises(InputError, match=message):
         spec_of(problem="operator", operator="h", **config)
+
+
+@pytest.mark.parametrize("text", ["XX,one\nZZ,1\n", "XQ,1\nZZ,1\n", "1,O\n0,1\n1,1\n"])
+def test_a_mistyped_first_row_is_not_taken_for_a_title(tmp_path, text):
+    (tmp_path / "h.csv").write_text(text)
+    with pytest.raises(InputError, match=r"h\.csv"):
+        spec_of(problem="operator", operator=str(tmp_path / "h.csv"))

@@ -1,21 +1,17 @@
 # Reads and checks the study. No rule sees the config before that.
-import os
 import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
-# A checkout runs its own code, in the jobs too, whichever qnute is installed.
+# A checkout runs its own code, whichever qnute is installed.
 CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
-if (CHECKOUT / "qnute" / "__init__.py").exists() and "qnute" not in sys.modules:
+if (CHECKOUT / "qnute" / "__init__.py").exists():
     sys.path.insert(0, str(CHECKOUT))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")])
-    )
 
 from qnute.analysis.catalog import FIGURES
-from qnute.bundle import PAPER_STUDY
+from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import QnuteError
 from qnute.jobs.plan import Plan
 from qnute.store.layout import HARDWARE_STAMP, file_names, source_digest
@@ -24,7 +20,7 @@ from qnute.study.loading import load_study
 
 def read_study():
     # Files are read afresh, as Snakemake's merged config hides duplicate keys.
-    imported = workflow.modifier.is_module
+    imported = workflow.modifier.parent_modifier is not None
     overrides = dict(config if imported else workflow.config_settings.config)
     files = [] if imported else list(workflow.overwrite_configfiles)
     if "study_file" in overrides:
@@ -47,6 +43,7 @@ def plan_study():
     return plan
 
 
+share_checkout_with_jobs()
 RUNS = "<results>/runs"
 PLAN = plan_study()
 STUDY = f"<results>/{PLAN.study.settings.study}"
@@ -90,7 +87,9 @@ def hardware_access(wildcards, output):
 
 
 def memory_of(run_ids=None):
-    return lambda wildcards, attempt: PLAN.memory_mb(run_ids or [wildcards.run], attempt)
+    return lambda wildcards, attempt: PLAN.memory_mb(
+        run_ids or [wildcards.run], attempt
+    )
 
 
 def runtime_of(run_ids=None):

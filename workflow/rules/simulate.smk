@@ -60,8 +60,8 @@ rule run_on_hardware:
         f"{RUNS}/{{run}}/{HARDWARE_STAMP}",
     log:
         f"{RUNS}/{{run}}/hardware.log",
-    localrule: True
     retries: 0
+    localrule: True
     conda:
         "../../environment.yml"
     resources:

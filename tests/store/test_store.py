@@ -1,0 +1,176 @@
+import errno
+import subprocess
+import sys
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+
+import qnute
+from qnute.jobs.simulate import simulate
+from qnute.store import layout
+from qnute.store.checkpoint import Checkpoint
+from qnute.store.runs import read_run
+from qnute.study.parameters import PARAMETERS
+from qnute.study.run import Run
+from tests.support import PAPER_GRID, ROOT, spec_of, stored_study
+
+CURVED = {"rate_curve": "r", "curves": {"r": {0: 0.01, 1.1: 0.05}}}
+RESUMABLE = {
+    "joint": {"qubits": 4, "domain_size": 3, **CURVED},
+    "drift": {"qubits": 3, "max_rotations": 5},
+    "shots": {"qubits": 3, "domain_size": 2, "backend": "shots", "method": "split", **CURVED},
+    "aer": {
+        "qubits": 3,
+        "backend": "aer",
+        "device": "fake_manila",
+        "circuit": "cumulative",
+        "shots": 500,
+    },
+    "complex": {"problem": "operator", "operator": "h", "operators": {"h": {"XY": "1j", "ZI": 1}}},
+}
+OVERFLOWING = {"problem": "operator", "operator": "h", "operators": {"h": {"I": 100, "X": 1}}}
+
+
+@pytest.mark.parametrize("stop", [0, 3, 6])
+@pytest.mark.parametrize("config", RESUMABLE.values(), ids=RESUMABLE)
+def test_a_resumed_run_gives_identical_numbers(tmp_path, config, stop):
+    spec, checkpoint = spec_of(steps=6, **config), Checkpoint(tmp_path)
+    first = Run(spec)
+    expected = first.finish(lambda step: step == stop and checkpoint.save(first))
+    second, taken = Run(spec), []
+    checkpoint.resume(second)
+    resumed = second.finish(taken.append)
+    assert taken == list(range(stop + 1, 7))
+    assert resumed.summary["status"] == "ok"
+    np.testing.assert_equal(
+        (resumed.fidelities, resumed.values), (expected.fidelities, expected.values)
+    )
+    assert resumed.summary | {"seconds": 0} == expected.summary | {"seconds": 0}
+
+
+@pytest.mark.parametrize("fault", ["damaged", "outdated"])
+def test_an_unusable_checkpoint_restarts_the_run(tmp_path, monkeypatch, fault):
+    spec, checkpoint = spec_of(qubits=2, steps=4), Checkpoint(tmp_path)
+    first = Run(spec)
+    first.finish(lambda _: checkpoint.save(first))
+    if fault == "damaged":
+        checkpoint.path.write_bytes(checkpoint.path.read_bytes()[:500])
+    else:
+        monkeypatch.setattr("qnute.store.checkpoint.numerics_digest", lambda: "edited")
+    second, taken = Run(spec), []
+    checkpoint.resume(second)
+    second.finish(taken.append)
+    assert taken == [0, 1, 2, 3, 4]
+
+
+def test_a_study_has_the_promised_tables(tmp_path):
+    config = {"option": ["call", "bull"], "qubits": 3, "steps": 10, "store_every": 4, "spot": 80}
+    results = qnute.load(stored_study(tmp_path, **config, **PAPER_GRID))
+    runs, steps, prices = results.runs.set_index("run_id"), results.fidelities, results.prices
+    assert set(PARAMETERS) <= set(runs)
+    assert runs["strike"].isna().tolist() == [False, True]
+    assert sorted(set(prices["step"])) == [0, 4, 8, 10]
+    for run_id, run in runs.iterrows():
+        own, last = (
+            steps[steps["run_id"] == run_id],
+            prices.query("run_id == @run_id and step == 10"),
+        )
+        price, grid, exact = (
+            last[name].to_numpy() for name in ("price", "grid_price", "exact_price")
+        )
+        assert own["step"].tolist() == list(range(11))
+        assert own["tau"].iloc[-1] == 3
+        assert own["norm"].iloc[-1] == pytest.approx(np.linalg.norm(price))
+        assert own["fidelity"].iloc[-1] == pytest.approx(
+            price @ exact / np.linalg.norm(price) / np.linalg.norm(exact)
+        )
+        assert run["fidelity_std"] == pytest.approx(own["fidelity"].std(ddof=0))
+        errors = [np.abs(gap).max() for gap in (price - exact, price - grid, grid - exact)]
+        assert run[["price_error", "algorithm_error", "grid_error"]].tolist() == errors
+        assert run["delta"] == pytest.approx(run["exact_delta"], abs=0.1)
+    for path in tmp_path.rglob("*.parquet"):
+        notes = pq.read_metadata(path).metadata[b"qnute"]
+        assert b'"format_version": 1' in notes
+        assert f'"numpy": "{np.__version__}"'.encode() in notes
+
+
+def test_a_diverged_run_is_recorded_and_the_rest_go_on(tmp_path):
+    results = qnute.load(stored_study(tmp_path, time=[1, 10], steps=100, **OVERFLOWING))
+    fine, broken = results.runs.itertuples()
+    assert (fine.status, broken.status, broken.diverged_step) == ("ok", "diverged", 71)
+    assert "floating-point range" in broken.cause
+    assert np.isnan(broken.fidelity_mean)
+    assert results.fidelities.groupby("run_id")["step"].max()[broken.run_id] == 70
+    assert np.isfinite(results.solution["value"]).all()
+    with pytest.raises(qnute.StoreError, match="`solution`"):
+        _ = results.prices
+
+
+def test_a_negative_c_squared_is_a_breakdown():
+    config = {"qubits": 6, "backend": "shots", "shots": 1, "steps": 200, **PAPER_GRID}
+    summary = Run(spec_of(**config)).finish().summary
+    assert summary["status"] == "diverged"
+    assert "c² = " in summary["cause"]
+
+
+def test_damage_anywhere_in_a_file_is_named_or_harmless(tmp_path):
+    spec = spec_of(qubits=2, steps=5)
+    simulate(tmp_path, spec)
+    path = tmp_path / spec.run_id / "values.parquet"
+    whole, expected = path.read_bytes(), read_run(path.parent)
+    flipped = (
+        whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :] for at in range(0, len(whole), 3)
+    )
+    messages = []
+    for damaged in (b"", whole[:-9], *flipped):
+        path.write_bytes(damaged)
+        try:
+            stored = read_run(path.parent)
+        except qnute.StoreError as error:
+            messages.append(str(error))
+        else:
+            assert (stored.tables, stored.summary) == (expected.tables, expected.summary)
+    assert all(str(path) in message for message in messages)
+    assert f"delete the folder {path.parent}" in messages[0]
+
+
+def test_a_newer_format_is_refused(tmp_path, monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr("qnute.provenance.FORMAT_VERSION", 2)
+        folder = stored_study(tmp_path, qubits=2, steps=2)
+    with pytest.raises(qnute.StoreError, match=r"format version 2.*Upgrade"):
+        qnute.load(folder)
+
+
+@pytest.mark.parametrize("failing_write", [0, 1, 2])
+def test_a_full_disk_leaves_nothing_that_looks_done(tmp_path, monkeypatch, failing_write):
+    spec, writes = spec_of(qubits=2, steps=5), iter(range(3))
+
+    def fsync(_):
+        if next(writes) == failing_write:
+            raise OSError(errno.ENOSPC, "full")
+
+    with monkeypatch.context() as full:
+        full.setattr("os.fsync", fsync)
+        with pytest.raises(qnute.StoreError, match="No space left"):
+            simulate(tmp_path, spec)
+    assert not layout.is_stored(tmp_path, spec)
+    assert not list(tmp_path.rglob("*.partial"))
+    simulate(tmp_path, spec)
+    assert layout.is_stored(tmp_path, spec)
+
+
+def test_a_job_loads_no_heavy_library_and_its_numerics_are_digested(tmp_path):
+    code = "import sys; from qnute.jobs.simulate import main; main(); print(*sys.modules)"
+    arguments = [tmp_path / "log", tmp_path, spec_of(qubits=4, domain_size=3, steps=5).to_json()]
+    command = [sys.executable, "-c", code, *arguments]
+    modules = set(
+        subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout.split()
+    )
+    assert not modules & {"pandas", "qiskit", "pydantic", "matplotlib", "snakemake"}
+    digested = {path for pattern in layout._NUMERICS for path in (ROOT / "qnute").glob(pattern)}
+    for name in modules:
+        if name.startswith(("qnute.algorithm.", "qnute.backends.", "qnute.problems.")):
+            path = ROOT / name.replace(".", "/")
+            assert path.is_dir() or path.with_suffix(".py") in digested

@@ -1,0 +1,66 @@
+"""Running the real Snakemake in a scratch folder."""
+
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+
+import pandas as pd
+
+import qnute
+from tests.support import ROOT
+
+# Figures take most of a small study's time, and most tests look only at its numbers.
+NO_FIGURES = ("--omit-from", "draw_figure")
+
+
+def snakemake_command(*arguments, root=ROOT):
+    snakefile = ["--snakefile", str(root / "Snakefile")]
+    return [
+        sys.executable,
+        "-P",
+        "-m",
+        "snakemake",
+        *snakefile,
+        "--cores",
+        "2",
+        *map(str, arguments),
+    ]
+
+
+def execute(command, folder, *, succeeds=True, **environment):
+    """Returns all that the command printed."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+        timeout=900,
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout
+    return done.stdout
+
+
+def run_study(folder, text, *arguments, name="mine", root=ROOT, **options):
+    (folder / f"{name}.yaml").write_text(text)
+    command = snakemake_command(*arguments, "--configfile", f"{name}.yaml", root=root)
+    return execute(command, folder, **options)
+
+
+def jobs_in(output):
+    """How many jobs of each rule were started, or in a dry run would be."""
+    return Counter(re.findall(r"^\s*(?:local)?rule (\w+):$", output, re.MULTILINE))
+
+
+def assert_same_numbers(one, other):
+    left, right = qnute.load(one), qnute.load(other)
+    frames = [
+        (results.runs.drop(columns="seconds"), results.fidelities, results.prices)
+        for results in (left, right)
+    ]
+    for ours, theirs in zip(*frames, strict=True):
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)

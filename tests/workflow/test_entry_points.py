@@ -1,0 +1,52 @@
+import sys
+
+import pandas as pd
+
+import qnute
+from tests.support import ROOT
+from tests.workflow.harness import NO_FIGURES, execute, jobs_in, snakemake_command
+
+QNUTE = [sys.executable, "-m", "qnute"]
+
+
+def test_the_papers_study_its_report_and_a_second_run_that_does_nothing(tmp_path):
+    assert jobs_in(execute(snakemake_command("--directory", tmp_path), ROOT))["simulate_run"] == 66
+    folder = tmp_path / "results/paper"
+    table = pd.read_csv(folder / "fidelity_table.csv")
+    assert (table["status"] == "ok").sum() == 66
+    assert table["published_fidelity_mean"].count() == 22
+    assert len(qnute.load(folder).fidelities) == 66 * 501
+    assert len(list(folder.glob("figures/*"))) == 8
+    assert "Nothing to be done" in execute([*QNUTE, "run"], tmp_path)
+    execute(snakemake_command("--report", "report.html"), tmp_path)
+    assert "Vertical lines mark the strikes" in (tmp_path / "report.html").read_text()
+
+
+def test_qnute_run_reads_files_that_snakemake_cannot(tmp_path):
+    (tmp_path / "my café.yaml").write_text("qubits: 2\r\nsteps: 5\r\nT: 2\r\n", encoding="utf-16")
+    execute([*QNUTE, "run", "my café.yaml", "--config", "n=[2, 3]", "r=1%", *NO_FIGURES], tmp_path)
+    runs = qnute.load(tmp_path / "results/my café").runs
+    assert runs[["qubits", "rate", "maturity"]].to_numpy().tolist() == [[2, 0.01, 2], [3, 0.01, 2]]
+
+
+def test_as_a_module_with_its_own_config_and_results_folder(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"""
+module qnute:
+    snakefile: {str(ROOT / "workflow/Snakefile")!r}
+    config: config["mine"]
+    pathvars:
+        results="elsewhere"
+
+use rule * from qnute as qnute_*
+"""
+    )
+    (tmp_path / "outer.yaml").write_text(
+        "unrelated: 1\nmine: {study: inner, n: [2, 3], steps: 5, runs_per_job: 2}"
+    )
+    command = snakemake_command(
+        "--omit-from", "qnute_draw_figure", "--configfile", "outer.yaml", root=tmp_path
+    )
+    execute(command, tmp_path)
+    assert qnute.load(tmp_path / "elsewhere/inner").runs["qubits"].tolist() == [2, 3]
+    assert "Nothing to be done" in execute(command, tmp_path)

@@ -1,0 +1,73 @@
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import psutil
+
+import qnute
+from tests.support import stored_study
+from tests.workflow.harness import (
+    NO_FIGURES,
+    assert_same_numbers,
+    execute,
+    jobs_in,
+    run_study,
+    snakemake_command,
+)
+
+
+def test_a_kill_in_mid_run_is_recovered_with_identical_numbers(tmp_path):
+    config = {"qubits": 3, "steps": 3000, "backend": "shots", "max_rotations": 9, "study": "mine"}
+    text = "".join(f"{key}: {value}\n" for key, value in config.items())
+    (tmp_path / "mine.yaml").write_text(text)
+    command = snakemake_command(*NO_FIGURES, "--configfile", "mine.yaml")
+    environment = os.environ | {"QNUTE_CHECKPOINT_SECONDS": "0.1"}
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL
+    ) as process:
+        while not list(tmp_path.glob("results/runs/*/checkpoint.npz")):
+            assert process.poll() is None
+            time.sleep(0.02)
+        for victim in (process, *psutil.Process(process.pid).children(recursive=True)):
+            victim.send_signal(signal.SIGKILL)
+    assert not list(tmp_path.glob("results/runs/*/*.parquet"))
+    execute([*command, "--unlock"], tmp_path)
+    assert "of 3000" in execute(command, tmp_path, QNUTE_CHECKPOINT_SECONDS="0.2")
+    [log] = tmp_path.glob("results/runs/*/run.log")
+    assert "Resumed after step" in log.read_text()
+    assert not list(tmp_path.glob("results/runs/*/checkpoint.npz"))
+    assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "undisturbed", **config))
+
+
+def test_a_faulty_study_stops_before_any_job(tmp_path):
+    output = run_study(tmp_path, "volatility: 20\nqubit: 3\nsteps: 5\nsteps: 6", succeeds=False)
+    for phrase in ("write 20% or 0.2", "Did you mean qubits?", "steps is given twice"):
+        assert phrase in output
+    assert "Traceback" not in output
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_damaged_run_is_named_and_its_remedy_works(tmp_path):
+    stored_study(tmp_path / "results", qubits=[2, 3], steps=5)
+    damaged = next(tmp_path.glob("results/runs/*/values.parquet"))
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    text = "qubits: [2, 3]\nsteps: 5"
+    output = run_study(tmp_path, text, *NO_FIGURES, succeeds=False)
+    assert f"delete the folder {damaged.parent.relative_to(tmp_path)}" in output
+    assert "Traceback" not in output
+    for _ in range(2):  # the second time, beneath tables that are up to date
+        shutil.rmtree(damaged.parent)
+        assert jobs_in(run_study(tmp_path, text, *NO_FIGURES))["simulate_run"] == 1
+    assert len(qnute.load(tmp_path / "results/mine").runs) == 2
+
+
+def test_odd_names_and_a_diverged_run_pass_through_the_shell(tmp_path):
+    name = "it's $(touch oops) {a} <b> `c`"
+    quoted = '"' + name + '"'
+    text = f"problem: operator\noperator: {quoted}\noperators: {{{quoted}: {{I: 100}}}}\ntime: [1, 10]\nsteps: 5"
+    assert "1 of 2 runs diverged" in run_study(tmp_path, text, *NO_FIGURES)
+    runs = qnute.load(tmp_path / "results/mine").runs
+    assert runs[["operator", "status"]].to_numpy().tolist() == [[name, "ok"], [name, "diverged"]]
+    assert not (tmp_path / "oops").exists()

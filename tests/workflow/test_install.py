@@ -1,0 +1,34 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.support import ROOT
+from tests.workflow.harness import execute
+
+pytestmark = pytest.mark.install
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_package_runs_the_papers_study(tmp_path, source):
+    if source == "wheel":
+        execute([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], ROOT)
+        [package] = tmp_path.glob("*.whl")
+    else:
+        package = f"git+{ROOT.as_uri()}"  # the last commit
+    python, work = tmp_path / "env/bin/python", tmp_path / "work"
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    wanted = ["--constraint", ROOT / "requirements.txt", package]
+    fast = [Path(sys.executable).with_name("uv"), "pip", "install", "--compile-bytecode"]
+    if subprocess.run([*fast, "--python", python, *wanted], check=False).returncode:
+        execute([python, "-m", "pip", "install", *wanted], tmp_path)
+    work.mkdir()
+    execute([python.with_name("qnute"), "run"], work, PYTHONPATH="")
+    table = pd.read_csv(work / "results/paper/fidelity_table.csv")
+    assert (table["status"] == "ok").sum() == 66
+    assert (work / "results/paper/figures/prices.pdf").exists()
+    # The extras are optional, and their absence is explained.
+    plan = [python.with_name("qnute"), "plan", "noise"]
+    assert "ibm extra" in execute(plan, work, succeeds=False, PYTHONPATH="")

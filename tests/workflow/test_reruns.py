@@ -1,0 +1,81 @@
+import shutil
+
+import pandas as pd
+
+import qnute
+from tests.support import ROOT, stored_study
+from tests.workflow.harness import NO_FIGURES, assert_same_numbers, jobs_in, run_study
+
+BASE = "qubits: 2\nsteps: 5\n"
+
+
+def test_adding_and_removing_values(tmp_path):
+    def volatilities():
+        table = pd.read_csv(tmp_path / "results/mine/fidelity_table.csv")
+        assert set(qnute.load(tmp_path / "results/mine").prices["run_id"]) == set(table["run_id"])
+        return table["volatility"].tolist()
+
+    assert (
+        jobs_in(run_study(tmp_path, BASE + "sigma: [0.1, 0.2]", *NO_FIGURES))["simulate_run"] == 2
+    )
+    assert (
+        jobs_in(run_study(tmp_path, BASE + "sigma: [10%, 0.2, 0.4]", *NO_FIGURES))["simulate_run"]
+        == 1
+    )
+    assert volatilities() == [0.1, 0.2, 0.4]
+    # Results copied from elsewhere come without Snakemake's own records.
+    shutil.rmtree(tmp_path / ".snakemake")
+    assert (
+        jobs_in(run_study(tmp_path, BASE + "sigma: [0.4, 0.1]", *NO_FIGURES))["simulate_run"] == 0
+    )
+    assert volatilities() == [0.4, 0.1]
+    shared = jobs_in(run_study(tmp_path, BASE + "sigma: [0.2, 0.3]", "--dry-run", name="other"))
+    assert shared["simulate_run"] == 1
+
+
+def test_a_users_file_inherits_nothing_and_takes_overrides(tmp_path):
+    (tmp_path / "config").mkdir()
+    shutil.copy(ROOT / "config/config.yaml", tmp_path / "config")
+    overrides = ("--config", "qubits=[2, 3]", "sigma=1e-1", "smoothing=false", "study=my study (1)")
+    run_study(tmp_path, BASE + "volatility: 0.3", *NO_FIGURES, *overrides)
+    runs = qnute.load(tmp_path / "results/my study (1)").runs
+    assert runs["qubits"].tolist() == [2, 3]
+    columns = ["option", "method", "grid", "rescale", "volatility", "smoothing"]
+    assert runs[columns].drop_duplicates().to_numpy().tolist() == [
+        ["call", "joint", "log", "norm", 0.1, False]
+    ]
+
+
+def test_edits_rerun_what_they_touch(tmp_path):
+    root = tmp_path / "checkout"
+    for name in ("qnute", "workflow", "profiles"):
+        shutil.copytree(ROOT / name, root / name)
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, root)
+
+    def due_after_editing(path):
+        with (root / "qnute" / path).open("a") as file:
+            file.write("# edited\n")
+        return set(jobs_in(run_study(tmp_path, BASE, "--dry-run", root=root))) - {"all"}
+
+    run_study(tmp_path, BASE, root=root)
+    assert due_after_editing("cli/price.py") == set()
+    assert due_after_editing("analysis/figures/curves.py") == {"draw_figure"}
+    assert "simulate_run" in due_after_editing("algorithm/systems.py")
+    assert jobs_in(run_study(tmp_path, BASE, *NO_FIGURES, root=root))["simulate_run"] == 1
+
+
+def test_batches_give_the_same_runs_and_skip_stored_ones(tmp_path):
+    config = {"qubits": 2, "steps": 5, "backend": "shots", "study": "mine"}
+    stored_study(tmp_path / "results", seed=[0, 1, 2, 4], **config)
+    before = {
+        path: path.stat().st_mtime_ns for path in (tmp_path / "results/runs").glob("*/*.parquet")
+    }
+    text = BASE + "backend: shots\nseed: [0, 1, 2, 3, 4, 5, 6]\n"
+    jobs = jobs_in(run_study(tmp_path, text + "runs_per_job: 3", *NO_FIGURES))
+    assert {name for name in jobs if "simulate" in name} == {"simulate_batch_1", "simulate_batch_2"}
+    assert all(path.stat().st_mtime_ns == time for path, time in before.items())
+    assert not jobs_in(run_study(tmp_path, text, "--dry-run", *NO_FIGURES))
+    assert_same_numbers(
+        tmp_path / "results/mine", stored_study(tmp_path / "alone", seed=list(range(7)), **config)
+    )
