@@ -11,6 +11,6 @@ PAPER_STUDY = ROOT / "config" / "config.yaml"
 
 def share_checkout_with_jobs() -> None:
     """Have the processes that this one starts import the same qnute, installed or not."""
-    if ROOT == _PACKAGE.parent:
+    if _PACKAGE.parent == ROOT:
         paths = [str(ROOT), os.environ.get("PYTHONPATH", "")]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))

@@ -18,7 +18,9 @@ _LIBRARIES = (
 def provenance() -> dict[str, Any]:
     """Of the libraries, only those that this process has loaded can have had a part."""
     versions = {"qnute": VERSION, "python": platform.python_version()}
-    versions |= {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
+    versions |= {
+        name: sys.modules[name].__version__ for name in _LIBRARIES if sys.modules.get(name)
+    }
     return {"format_version": FORMAT_VERSION, "versions": versions}
 
 

@@ -14,6 +14,7 @@ from qnute.errors import DivergedError
 # Largest ‖L‖Δt of one Taylor series. Cancellation costs it about e^4 units of rounding.
 _TAYLOR_REACH = 4.0
 _TAYLOR_TERMS = 32
+_SMALL = 64
 
 
 def propagate(piece: Piece, state: Array) -> tuple[Array, float]:
@@ -40,12 +41,16 @@ def _propagator(piece: Piece) -> Callable[[Array], Array]:
 
 @lru_cache(maxsize=2)
 def dense_propagator(piece: Piece) -> Array:
-    from scipy.linalg import expm  # noqa: PLC0415 (slow to import)
+    generator = piece.generator
+    # Importing SciPy takes longer than most runs that are this small and this mild.
+    if generator.size <= _SMALL and generator.gershgorin_bound * piece.duration <= _TAYLOR_REACH:
+        return _taylor(generator.dense(), piece.duration, 1, np.eye(generator.size))
+    from scipy.linalg import expm  # noqa: PLC0415
 
-    return np.asarray(expm(piece.generator.dense() * piece.duration))
+    return np.asarray(expm(generator.dense() * piece.duration))
 
 
-def _taylor(generator: Operator, length: float, slices: int, state: Array) -> Array:
+def _taylor(generator: Operator | Array, length: float, slices: int, state: Array) -> Array:
     # SciPy's expm_multiply draws on NumPy's global random state to size its series, so a
     # resumed run could differ from an undisturbed one in the last digits.
     for _ in range(slices):

@@ -15,13 +15,12 @@ LEAST_POINTS_FOR_ORDER = 3
 def figures_for(specs: Collection[RunSpec]) -> list[str]:
     runs, axes = [spec.parameters for spec in specs], set(find_axes(specs))
     problems = {run.problem for run in runs}
-    exact_fits = {run.qubits for run in runs if run.domain_size == run.qubits}
+    exact = [run for run in runs if run.backend == "statevector" and run.problem != "operator"]
     conditions = {
         "prices": "black_scholes" in problems,
         "solution": problems != {"black_scholes"},
-        "convergence": problems != {"operator"}
-        and "domain_size" not in axes
-        and len(exact_fits) >= LEAST_POINTS_FOR_ORDER,
+        "convergence": "domain_size" not in axes
+        and len({run.qubits for run in exact}) >= LEAST_POINTS_FOR_ORDER,
         "locality": "domain_size" in axes and ("method" in axes or "qubits" not in axes),
         "shots": "shots" in axes,
         "cost": "max_rotations" in axes or any(run.backend != "statevector" for run in runs),

@@ -55,6 +55,20 @@ class Plan:
             for name in ([layout.HARDWARE_STAMP] if self.runs[run_id].on_hardware else simulated)
         ]
 
+    def run_stamps(self) -> list[str]:
+        """Within the store. Asking for these alone keeps Snakemake's graph small."""
+        return [
+            f"{run_id}/{layout.stamp_name(run.on_hardware)}" for run_id, run in self.runs.items()
+        ]
+
+    def overlooked(self, *, collected: bool) -> list[str]:
+        """Missing runs that Snakemake would not notice by their stamps.
+
+        It looks for no stamp beneath tables that are up to date, nor for a stamped run's tables.
+        """
+        stamp = layout.stamp_name()
+        return [run for run in self.missing if collected or (self.store / run / stamp).exists()]
+
     def batches(self) -> dict[int, list[str]]:
         """The missing runs of each batch.
 

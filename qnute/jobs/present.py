@@ -1,6 +1,7 @@
 """The job that writes the fidelity table, or draws one figure."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from qnute.analysis.study_data import StudyData
@@ -9,7 +10,7 @@ from qnute.jobs.reporting import job_log, log
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("log")
+    parser.add_argument("--log", required=True)
     parser.add_argument("runs", type=Path, help="the study's runs.parquet")
     parser.add_argument("--figure", help="which figure to draw; by default, write the table")
     arguments = parser.parse_args()
@@ -17,6 +18,8 @@ def main() -> None:
         data = StudyData(arguments.runs.parent)
         # Each branch loads only its own libraries.
         if arguments.figure:
+            # seaborn loads SciPy's statistics if it can, which takes longer than the drawing.
+            sys.modules["scipy"] = None  # type: ignore[assignment]
             from qnute.analysis.figures import draw_figure  # noqa: PLC0415
 
             draw_figure(data, arguments.figure)

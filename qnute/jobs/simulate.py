@@ -55,7 +55,7 @@ def log_outcome(result: RunResult) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("log")
+    parser.add_argument("--log", required=True)
     parser.add_argument("store", type=Path)
     parser.add_argument("specs", nargs="+", type=RunSpec.from_json)
     arguments = parser.parse_args()

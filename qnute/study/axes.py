@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from qnute.study.parameters import PARAMETERS
-from qnute.study.spec import RunSpec, automatic_stepper
+from qnute.study.spec import RunSpec, automatic_values
 
 
 class AxisFinder:
@@ -13,21 +13,19 @@ class AxisFinder:
     def __init__(self) -> None:
         self._first: dict[str, Any] = {}
         self._varying: set[str] = set()
-        # These vary without being swept, for as long as they just follow another parameter.
-        self._following = {"domain_size", "stepper"}
+        # One that is automatic in every run only follows others, and is no axis of its own.
+        self._chosen: set[str] = set()
 
     def add(self, spec: RunSpec) -> None:
+        automatic = automatic_values(spec.parameters)
         for name, value in spec.applicable.items():
             if self._first.setdefault(name, value) != value:
                 self._varying.add(name)
-        run = spec.parameters
-        if run.domain_size != run.qubits:
-            self._following.discard("domain_size")
-        if run.stepper != automatic_stepper(run.backend):
-            self._following.discard("stepper")
+            if name not in automatic or value != automatic[name]:
+                self._chosen.add(name)
 
     def names(self) -> list[str]:
-        return [name for name in PARAMETERS if name in self._varying - self._following]
+        return [name for name in PARAMETERS if name in self._varying & self._chosen]
 
 
 def find_axes(specs: Iterable[RunSpec]) -> list[str]:

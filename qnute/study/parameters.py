@@ -180,7 +180,7 @@ class Parameters:
     )
     x_max: float | None = declare(
         None,
-        "The grid's upper end. Automatic: 4σ√T (linear grid: 3σ√T) and the drift above the "
+        "The grid's upper end. Automatic: 4σ√T and the drift above the "
         "strikes, and at least σ√T above the spot; 1 for a pde.",
         applies=ON_A_GRID,
         aliases=("x_N",),

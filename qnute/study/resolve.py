@@ -11,7 +11,7 @@ from qnute.problems.pde import PROFILES
 from qnute.study.build import CURVES
 from qnute.study.definitions import Library
 from qnute.study.parameters import PARAMETERS, Parameters
-from qnute.study.spec import RunSpec, automatic_stepper
+from qnute.study.spec import RunSpec, automatic_values
 from qnute.study.values import plain_word
 
 DEFAULTS = {name: key.default for name, key in PARAMETERS.items()}
@@ -34,13 +34,10 @@ def resolve(given: dict[str, Any], library: Library) -> RunSpec:
 def settle(given: dict[str, Any]) -> RunSpec:
     """Settle the automatic choices, and reset what does not apply."""
     run = SimpleNamespace(**(DEFAULTS | given))
-    if run.x_min is None and (run.problem == "pde" or run.grid == "linear"):
-        run.x_min = 0.0
-    if run.x_max is None and run.problem == "pde":
-        run.x_max = 1.0
-    run.domain_size = min(run.domain_size or run.qubits, run.qubits)
-    if run.stepper == "auto":
-        run.stepper = automatic_stepper(run.backend)
+    for name, value in automatic_values(run).items():
+        if getattr(run, name) == DEFAULTS[name]:
+            setattr(run, name, value)
+    run.domain_size = min(run.domain_size, run.qubits)
     if run.device is not None:
         run.device = plain_word(run.device)
     values = {

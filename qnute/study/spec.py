@@ -60,8 +60,15 @@ class RunSpec:
         return cls(Parameters(**chosen), definitions, files)
 
 
-def automatic_stepper(backend: str) -> str:
-    return "exponential" if backend == "statevector" else "first_order"
+def automatic_values(run: Any) -> dict[str, Any]:
+    """What these parameters come to when they are left out. None is settled by the problem."""
+    pde = run.problem == "pde"
+    return {
+        "domain_size": run.qubits,
+        "stepper": "exponential" if run.backend == "statevector" else "first_order",
+        "x_min": 0.0 if pde or run.grid == "linear" else None,
+        "x_max": 1.0 if pde else None,
+    }
 
 
 def format_value(value: object) -> str:

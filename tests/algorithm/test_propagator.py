@@ -9,12 +9,16 @@ from qnute.algorithm.schedule import Piece, PiecewiseSchedule
 from qnute.problems.black_scholes.problem import generator
 
 
-@pytest.mark.parametrize("uses", [1, 10**6], ids=["series", "dense"])
-def test_propagator_is_the_exponential(uses):
-    x = np.linspace(0, 150, 512)
+@pytest.mark.parametrize(
+    ("size", "time", "uses"),
+    [(512, 5e-4, 1), (512, 5e-4, 10**6), (64, 0.0129, 100)],
+    ids=["series", "dense", "dense series"],
+)
+def test_propagator_is_the_exponential(size, time, uses):
+    x = np.linspace(0, 150, size)
     operator, state = generator(x, 0.04, 0.2), np.abs(x - 75)
-    expected = expm(operator.dense() * 5e-4) @ state
-    moved, growth = propagate(Piece(operator, 5e-4, uses), state)
+    expected = expm(operator.dense() * time) @ state
+    moved, growth = propagate(Piece(operator, time, uses), state)
     np.testing.assert_allclose(moved * growth, expected, rtol=1e-11)
 
 

@@ -163,7 +163,12 @@ def test_a_full_disk_leaves_nothing_that_looks_done(tmp_path, monkeypatch, faili
 
 def test_a_job_loads_no_heavy_library_and_its_numerics_are_digested(tmp_path):
     code = "import sys; from qnute.jobs.simulate import main; main(); print(*sys.modules)"
-    arguments = [tmp_path / "log", tmp_path, spec_of(qubits=4, domain_size=3, steps=5).to_json()]
+    arguments = [
+        "--log",
+        tmp_path / "log",
+        tmp_path,
+        spec_of(qubits=4, domain_size=3, steps=5).to_json(),
+    ]
     command = [sys.executable, "-c", code, *arguments]
     modules = set(
         subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout.split()

@@ -57,8 +57,9 @@ def test_a_damaged_run_is_named_and_its_remedy_works(tmp_path):
     output = run_study(tmp_path, text, *NO_FIGURES, succeeds=False)
     assert f"delete the folder {damaged.parent.relative_to(tmp_path)}" in output
     assert "Traceback" not in output
-    for _ in range(2):  # the second time, beneath tables that are up to date
-        shutil.rmtree(damaged.parent)
+    # Deleting just the file serves too, and so does either beneath tables that are up to date.
+    for delete in (damaged.unlink, lambda: shutil.rmtree(damaged.parent)):
+        delete()
         assert jobs_in(run_study(tmp_path, text, *NO_FIGURES))["simulate_run"] == 1
     assert len(qnute.load(tmp_path / "results/mine").runs) == 2
 

@@ -1,6 +1,6 @@
 rule collect_results:
     input:
-        runs=run_files(list(PLAN.runs)),
+        runs=[f"{RUNS}/{stamp}" for stamp in PLAN.run_stamps()],
     output:
         tables=[f"{STUDY}/{table}.parquet" for table in PLAN.tables],
         stamp=f"{STUDY}/{PLAN.stamp}",

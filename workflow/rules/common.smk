@@ -52,10 +52,9 @@ PYTHON = [sys.executable, "-P", "-m"]
 
 
 def study_targets():
-    targets = [f"{STUDY}/{PLAN.stamp}"]
-    # Snakemake would not notice a deleted run beneath tables that are up to date.
-    if Path(workflow.pathvars.apply(targets[0])).exists():
-        targets += run_files(PLAN.missing)
+    stamp = f"{STUDY}/{PLAN.stamp}"
+    collected = Path(workflow.pathvars.apply(stamp)).exists()
+    targets = [stamp, *run_files(PLAN.overlooked(collected=collected))]
     targets += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
     targets += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
     for figure in PLAN.figures:
@@ -67,23 +66,24 @@ def run_files(run_ids):
     return [f"{RUNS}/{name}" for name in PLAN.run_files(run_ids)]
 
 
-# Snakemake does not track params that take `output`. A run's id and its stamp already say
+# Snakemake does not track params that take `input` or `output`. A run's id and stamp say
 # when it is due, and so it stays valid when another study, or a batch, has computed it.
-def store_of(wildcards, output):
-    return str(Path(output[0]).parents[1])
+def simulation_command(wildcards, output):
+    folders = [Path(file).parent for file in output if file.endswith(".done")]
+    specs = [PLAN.runs[folder.name].to_json() for folder in folders]
+    return [*PYTHON, "qnute.jobs.simulate", str(folders[0].parent), *specs]
 
 
-def specs_of(wildcards, output):
-    run_ids = dict.fromkeys(Path(file).parent.name for file in output)
-    return [PLAN.runs[run_id].to_json() for run_id in run_ids]
+def hardware_job(wildcards, output):
+    return {
+        "spec": PLAN.runs[wildcards.run].to_json(),
+        "settings": vars(PLAN.study.settings),
+        "sharing_budget": PLAN.hardware_runs,
+    }
 
 
-def python_of(wildcards, output):
-    return PYTHON
-
-
-def hardware_access(wildcards, output):
-    return {"settings": vars(PLAN.study.settings), "runs": PLAN.hardware_runs}
+def presentation_command(wildcards, input):
+    return [*PYTHON, "qnute.jobs.present", input.runs]
 
 
 def memory_of(run_ids=None):

@@ -26,10 +26,10 @@ rule write_table:
         mem_mb=summary_memory,
         runtime=summary_runtime,
     params:
-        python=python_of,
+        command=presentation_command,
         code=TABLE_CODE,
     shell:
-        "{params.python:q} qnute.jobs.present {log:q} {input.runs:q}"
+        "{params.command:q} --log {log:q}"
 
 
 rule draw_figure:
@@ -54,7 +54,7 @@ rule draw_figure:
         mem_mb=summary_memory,
         runtime=summary_runtime,
     params:
-        python=python_of,
+        command=presentation_command,
         code=FIGURE_CODE,
     shell:
-        "{params.python:q} qnute.jobs.present {log:q} {input.runs:q} --figure {wildcards.figure:q}"
+        "{params.command:q} --log {log:q} --figure {wildcards.figure:q}"

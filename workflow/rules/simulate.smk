@@ -24,11 +24,9 @@ rule simulate_run:
         mem_mb=memory_of(),
         runtime=runtime_of(),
     params:
-        python=python_of,
-        store=store_of,
-        specs=specs_of,
+        command=simulation_command,
     shell:
-        "{params.python:q} qnute.jobs.simulate {log:q} {params.store:q} {params.specs:q}"
+        "{params.command:q} --log {log:q}"
 
 
 # With runs_per_job. A rule without wildcards takes precedence for the files that it names.
@@ -47,11 +45,9 @@ for number, batch in PLAN.batches().items():
             mem_mb=memory_of(batch),
             runtime=runtime_of(batch),
         params:
-            python=python_of,
-            store=store_of,
-            specs=specs_of,
+            command=simulation_command,
         shell:
-            "{params.python:q} qnute.jobs.simulate {log:q} {params.store:q} {params.specs:q}"
+            "{params.command:q} --log {log:q}"
 
 
 # It only waits for IBM, so it stays on the machine that has the account and the network.
@@ -67,8 +63,6 @@ rule run_on_hardware:
     resources:
         qpu=1,
     params:
-        store=store_of,
-        specs=specs_of,
-        access=hardware_access,
+        job=hardware_job,
     script:
         "../scripts/run_on_hardware.py"

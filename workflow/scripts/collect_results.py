@@ -6,8 +6,8 @@ from qnute.store.collect import collect
 
 with job_log(snakemake.log[0]):
     stamp = Path(snakemake.output.stamp)
-    folders = dict.fromkeys(file.rpartition("/")[0] for file in snakemake.input.runs)
-    for notice in collect(map(Path, folders), stamp.parent):
+    folders = [Path(run_stamp).parent for run_stamp in snakemake.input.runs]
+    for notice in collect(folders, stamp.parent):
         log.warning("Warning: %s", notice)
     # They would show runs that the study no longer has.
     for name in snakemake.params.unused_figures:

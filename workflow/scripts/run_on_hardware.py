@@ -6,6 +6,6 @@ from qnute.study.parameters import StudySettings
 from qnute.study.spec import RunSpec
 
 with job_log(snakemake.log[0]):
-    params = snakemake.params
-    spec, settings = RunSpec.from_json(params.specs[0]), StudySettings(**params.access["settings"])
-    run_on_hardware(Path(params.store), spec, settings, params.access["runs"])
+    job, store = snakemake.params.job, Path(snakemake.output[0]).parents[1]
+    spec, settings = RunSpec.from_json(job["spec"]), StudySettings(**job["settings"])
+    run_on_hardware(store, spec, settings, job["sharing_budget"])

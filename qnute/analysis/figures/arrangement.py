@@ -12,7 +12,7 @@ MOST_SERIES = 8
 MOST_PANELS = 24
 # Further axes share the line styles only while the lines stay this few.
 _FEW_SERIES = 4
-_NAMED_BY_VALUE = ("option", "method", "backend", "device", "problem")
+_NAMED_BY_VALUE = ("option", "method", "stepper", "backend", "device", "circuit", "problem")
 
 Item = TypeVar("Item")
 

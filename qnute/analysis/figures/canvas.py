@@ -7,7 +7,9 @@ from typing import Any
 
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
@@ -39,6 +41,7 @@ REFERENCE: Style = {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 0.9
 # Broad and pale, so that it shows from behind a curve that it coincides with.
 FROZEN: Style = {"color": "0.6", "alpha": 0.45, "linewidth": 3.5, "zorder": 1}
 
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PAGE_WIDTH = 7.2  # inches
 
 
@@ -54,7 +57,7 @@ class Canvas:
         columns = rows if side_by_side else 2 if len(titles) in (2, 4) else 3
         lines = 1 if side_by_side else rows * math.ceil(len(titles) / columns)
         self._width = _PAGE_WIDTH if columns > 1 else 4.8
-        height = 0.7 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 else 1.4)
+        height = 0.5 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 else 1.4)
         self.figure = Figure(figsize=(self._width, height), layout="constrained")
         grid = self.figure.add_gridspec(lines, columns)
         self.panels: dict[str, list[Axes]] = {}
@@ -65,7 +68,8 @@ class Canvas:
             ]
             self.panels[title] = [self.figure.add_subplot(grid[place]) for place in places]
             lettered = title if side_by_side else f"({chr(ord('a') + index)}) {title}"
-            wrapped = textwrap.fill(lettered, int(12 * self._width / columns), max_lines=4)
+            unbroken = lettered.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+            wrapped = textwrap.fill(unbroken, int(12.5 * self._width / columns), max_lines=4)
             # A fixed height spares Matplotlib a costly search for one.
             self.panels[title][0].set_title(for_matplotlib(wrapped), loc="left", y=1.0)
         for label in filter(None, self._series):
@@ -89,24 +93,30 @@ class Canvas:
         figure = self.figure
         _drop_repeated_labels(figure.axes)
         for axes in figure.axes:
-            if axes.get_yscale() == "log":
-                _tidy_log_axis(axes)
+            for axis, set_limits in ((axes.xaxis, axes.set_xlim), (axes.yaxis, axes.set_ylim)):
+                if axis.get_scale() == "log":
+                    set_limits(_with_two_decades(*axis.get_view_interval()))
+                    _label_decades(axis)
         labels = [for_matplotlib(textwrap.fill(label, 70)) for label in self._legend]
         if labels:
             # About 15 characters fit in an inch, and a handle takes as much as 9.
             fitting = max(1, int(15 * self._width / (max(map(len, labels)) + 9)))
-            columns = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
+            lines = math.ceil(len(labels) / fitting)
+            columns = math.ceil(len(labels) / lines)
+            figure.set_figheight(figure.get_figheight() + 0.17 * lines)
             handles = list(self._legend.values())
             options: Style = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2}
             figure.legend(handles, labels, loc="outside upper center", ncols=columns, **options)
         if self.notes:
             note = textwrap.fill(" ".join(dict.fromkeys(self.notes)), int(17 * self._width))
             figure.supxlabel(for_matplotlib(note), fontsize=7, color="0.25")
+        # Laid out once for both files; savefig would otherwise draw each of them twice.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         for suffix, field in (("png", "Software"), ("pdf", "Creator")):
             with atomic_path(stem.with_suffix(f".{suffix}")) as partial:
                 metadata = {field: provenance_in_words()}
                 figure.savefig(partial, format=suffix, dpi=200, metadata=metadata)
-            figure.set_layout_engine("none")  # the first layout serves both files
 
 
 def _drop_repeated_labels(panels: list[Axes]) -> None:
@@ -124,10 +134,18 @@ def _drop_repeated_labels(panels: list[Axes]) -> None:
             axes.set_ylabel("")
 
 
-def _tidy_log_axis(axes: Axes) -> None:
-    """At least two labelled powers of ten, and no minor ticks, which are slow to draw."""
-    low, high = (math.log10(limit) for limit in axes.get_ylim())
-    if math.floor(high) - math.ceil(low) < 1:
-        axes.set_ylim(10.0 ** math.floor(low), 10.0 ** math.ceil(high))
-    axes.yaxis.set_major_locator(LogLocator(numticks=7))
-    axes.yaxis.set_minor_locator(NullLocator())
+def _with_two_decades(low: float, high: float) -> tuple[float, float]:
+    """Limits that hold at least two powers of ten, so that the scale can be read."""
+    bottom, top = math.log10(low), math.log10(high)
+    if math.floor(top) > math.ceil(bottom):
+        return low, high
+    return 10.0 ** math.floor(bottom), 10.0 ** math.ceil(top)
+
+
+def _label_decades(axis: Axis) -> None:
+    # Minor ticks, and labels set as mathematics, would double the time to draw.
+    axis.set_major_locator(LogLocator(numticks=7))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(
+        lambda value, _: "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from qnute.analysis.escaping import for_matplotlib
 from qnute.analysis.figures.arrangement import Arrangement
@@ -41,16 +41,14 @@ class XAxis:
 
     def __init__(self, name: str, runs: Sequence[Row]) -> None:
         self._name = name
-        self._numeric = all(type(run[name]) in (int, float) for run in runs)
+        self.numeric = all(type(run[name]) in (int, float) for run in runs)
         self._words = list(dict.fromkeys(value_text(run, name) for run in runs))
         self._places = {word: place for place, word in enumerate(self._words)}
         self.values = sorted({self.position(run) for run in runs}) or [0]
-        self.log = self._numeric and self.values[-1] >= 30 * self.values[0] > 0
+        self.log = self.numeric and self.values[-1] >= 15 * self.values[0] > 0
 
     def position(self, run: Row) -> float:
-        return float(
-            run[self._name] if self._numeric else self._places[value_text(run, self._name)]
-        )
+        return float(run[self._name] if self.numeric else self._places[value_text(run, self._name)])
 
     def nudge(self, positions: "pd.Index[float]", share: float) -> "pd.Index[float]":
         """Move points sideways by a share of the axis, so that no error bar hides another."""
@@ -64,8 +62,7 @@ class XAxis:
         axes.set_xlabel(_X_LABELS.get(self._name, self._name.replace("_", " ").capitalize()))
         if self.log:
             axes.set_xscale("log")
-            axes.xaxis.set_minor_locator(NullLocator())
-        elif not self._numeric:
+        elif not self.numeric:
             gap = max(1, len(self._words) // MANY_VALUES)
             words = [for_matplotlib(word or "n/a") for word in self._words[::gap]]
             axes.set_xticks(range(0, len(self._words), gap), words, rotation=30, ha="right")
@@ -90,6 +87,9 @@ def plot_sweep(arrangement: Arrangement, x: str, measures: Sequence[Measure]) ->
                 _draw_baseline(canvas, axes, x_axis, panel, baseline)
             axes.set(ylabel=measure.label, yscale="log" if measure.log else "linear")
             x_axis.decorate(axes)
+            if not x_axis.numeric:  # there is nothing between two names
+                for line in axes.lines:
+                    line.set(linestyle="none", marker=line.get_marker() or "_")
     return canvas
 
 
@@ -144,5 +144,7 @@ def _draw_baseline(
         if len(points) == 1 and len(x_axis.values) == 1:
             axes.axhline(points["y"].iloc[0], **style)
         else:
-            axes.plot(points["x"], points["y"], marker="_" if len(points) == 1 else "", **style)
+            dash: Style = {"markersize": 14, "markeredgewidth": style["linewidth"]}
+            lone = "_" if len(points) == 1 else ""
+            axes.plot(points["x"], points["y"], marker=lone, **dash, **style)
     canvas.explain(baseline.label, baseline.style)

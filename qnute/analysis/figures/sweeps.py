@@ -5,7 +5,6 @@ from operator import itemgetter
 from statistics import fmean
 
 import numpy as np
-from matplotlib.ticker import NullLocator
 
 from qnute.analysis.catalog import LEAST_POINTS_FOR_ORDER
 from qnute.analysis.figures.arrangement import MOST_SERIES, arrange
@@ -17,7 +16,7 @@ from qnute.analysis.figures.sweep_plot import (
     plot_sweep,
     seed_statistics,
 )
-from qnute.analysis.study_data import Row, StudyData, group_by
+from qnute.analysis.study_data import Row, StudyData, group_by, short_name
 
 _FROZEN_ERROR = Baseline("frozen state", itemgetter("frozen_price_error"), FROZEN)
 _GRID_ERROR = Baseline("grid's error", itemgetter("grid_error"), REFERENCE)
@@ -91,7 +90,8 @@ def locality(data: StudyData) -> Canvas:
 def shots(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["shots"] is not None]
     arrangement = arrange(runs, data.axes, x="shots", prefer=["qubits", "backend"])
-    return plot_sweep(arrangement, "shots", [_INFIDELITY, _error(data)])
+    error = replace(_ERROR, label="The algorithm's error", value=itemgetter("algorithm_error"))
+    return plot_sweep(arrangement, "shots", [_INFIDELITY, error])
 
 
 def cost(data: StudyData) -> Canvas:
@@ -114,11 +114,8 @@ def cost(data: StudyData) -> Canvas:
                 spent = [max(fmean(run[column] for run in group), 1) for group in groups]
                 draw_points(canvas, axes, label, points.set_axis(spent).sort_index(kind="stable"))
             axes.set(xlabel=name, ylabel=measure.label, xscale="log", yscale="log")
-            low, high = np.log10(axes.get_xlim())
-            axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
-            axes.xaxis.set_minor_locator(NullLocator())
     if along:
-        canvas.notes.append(f"Along each line, {along} varies.")
+        canvas.notes.append(f"Each line follows the sweep over {short_name(along)}.")
     return canvas
 
 

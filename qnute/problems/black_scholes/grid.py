@@ -10,7 +10,7 @@ from qnute.errors import InputError
 from qnute.problems.black_scholes.market import Market
 
 # In standard deviations of ln x at maturity.
-REACH = {"log": 4.0, "linear": 3.0}  # of automatic bounds, past the strikes
+_REACH = 4.0  # of automatic bounds, past the strikes
 _LEAST_REACH = 2.0
 _WIDEST_CELL = 0.25
 
@@ -25,7 +25,7 @@ def build_grid(
     x_min: float | None,
     x_max: float | None,
 ) -> Array:
-    below, above = _margins(market, REACH[kind])
+    below, above = _margins(market, _REACH)
     lowest, highest = min(strikes) * math.exp(-below), max(strikes) * math.exp(above)
     if spot is not None:
         # Past the strikes' reach prices are linear, so the spot needs only a little room.
