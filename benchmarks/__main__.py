@@ -1,0 +1,36 @@
+"""Run every benchmark, or those named: `make benchmark ONLY="step paper"`."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+BENCHMARKS = {
+    "step": "speed",
+    "joint": "speed",
+    "growth": "speed",
+    "commands": "speed",
+    "paper": "workflow",
+    "batches": "workflow",
+    "planning": "workflow",
+    "collection": "workflow",
+    "classical": "rivals",
+    "varqite": "rivals",
+    "methods": "accuracy",
+    "fine_grids": "accuracy",
+    "prices": "accuracy",
+    "noise": "accuracy",
+}
+# These run only when named, as they take long.
+EXTRAS = {"twelve_qubits": "accuracy"}
+
+# One thread, as in a job. This must precede the first import of NumPy.
+os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+known = BENCHMARKS | EXTRAS
+if unknown := set(sys.argv[1:]) - set(known):
+    sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(known)}.")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in sys.argv[1:] or BENCHMARKS:
+    benchmark = getattr(import_module(f"benchmarks.{known[name]}"), name)
+    print(f"\n{name}: {benchmark.__doc__}", flush=True)
+    benchmark()

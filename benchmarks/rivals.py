@@ -1,0 +1,110 @@
+"""Other ways to the same answers."""
+
+import time
+from typing import Any
+
+import numpy as np
+import QuantLib as ql  # noqa: N813
+from qiskit.circuit.library import real_amplitudes
+from qiskit.primitives import StatevectorEstimator
+from qiskit.quantum_info import SparsePauliOp, Statevector
+from qiskit_algorithms import TimeEvolutionProblem, VarQITE
+from qiskit_algorithms.gradients import LinCombEstimatorGradient, LinCombQGT
+from qiskit_algorithms.time_evolvers.variational import ImaginaryMcLachlanPrinciple
+from scipy.linalg import expm
+from scipy.optimize import least_squares
+from scipy.sparse.linalg import expm_multiply
+
+import qnute
+from benchmarks.measure import best_seconds, show
+from qnute.problems.black_scholes.problem import read_greeks
+from qnute.study.build import build_market, build_problem
+from tests import quantlib_oracle
+from tests.support import run, spec_of
+
+
+def classical() -> None:
+    """the paper's call at spot 80, at 8 qubits and by classical solvers"""
+    spot, days = 80, 3 * 365
+    exact = quantlib_oracle.greeks([("call", 75, 1)], spot)[0]
+
+    def by_qnute() -> float:
+        return qnute.price(spot=spot, qubits=8).price
+
+    def by_scipy() -> float:
+        problem = build_problem(spec)
+        prices = expm_multiply(
+            3 * problem.schedule.pieces(0)[0].generator.sparse(), problem.initial
+        )
+        return read_greeks(problem.x, prices, build_market(spec), spot).price
+
+    def by_quantlib() -> float:
+        option = quantlib_oracle.option("call", 75, days)
+        market = quantlib_oracle.process(spot, 0.04, 0.2, 0.0, days)
+        option.setPricingEngine(ql.FdBlackScholesVanillaEngine(market, points // 2, points, 2))
+        return float(option.NPV())
+
+    spec, points, error = spec_of(spot=spot, qubits=8), 32, abs(by_qnute() - exact)
+    while abs(by_quantlib() - exact) > error:
+        points = points * 5 // 4
+    ours = best_seconds(by_qnute, 3)
+    show("qnute.price", f"{ours * 1e3:.0f} ms, error {error:.1e}")
+    rivals = {"expm_multiply, same grid": by_scipy, f"QuantLib, {points} points": by_quantlib}
+    for name, solver in rivals.items():
+        seconds = best_seconds(solver)
+        figures = f"{seconds * 1e3:.1f} ms, error {abs(solver() - exact):.1e}"
+        show(name, f"{figures}: {ours / seconds:.0f} times as fast")
+
+
+class _CountingEstimator(StatevectorEstimator):  # type: ignore[misc]
+    circuits = 0
+
+    def run(self, pubs: Any, **options: Any) -> Any:
+        pubs = list(pubs)
+        self.circuits += len(pubs)
+        return super().run(pubs, **options)
+
+
+def varqite() -> None:
+    """the heat equation on 4 qubits in 20 first-order steps, without noise"""
+    config = {"problem": "pde", "initial": "gaussian", "time": 1, "qubits": 4, "steps": 20}
+    problem = build_problem(spec_of(**config))
+    generator = problem.schedule.pieces(0)[0].generator.dense()
+    initial, exact = (
+        problem.initial / np.linalg.norm(problem.initial),
+        expm(generator) @ problem.initial,
+    )
+
+    def report(name: str, state: Any, circuits: int, seconds: float) -> None:
+        infidelity = 1 - abs(np.vdot(state, exact)) ** 2 / np.vdot(state, state).real / (
+            exact @ exact
+        )
+        show(name, f"infidelity {infidelity:.1e}, {circuits:,} circuits, {seconds:.3g} s")
+
+    for width in (4, 3):
+        result = run(stepper="first_order", domain_size=width, **config)
+        summary = result.summary
+        report(
+            f"QNUTE, D = {width}",
+            result.values["value"][-16:],
+            summary["settings"],
+            summary["seconds"],
+        )
+
+    # 16 angles, enough for any real state; fitting them to the initial one is not timed.
+    ansatz = real_amplitudes(4, reps=3)
+
+    def miss(angles: Any) -> Any:
+        return Statevector(ansatz.assign_parameters(angles)).data.real - initial
+
+    starts = np.random.default_rng(0).uniform(0, np.pi, (5, ansatz.num_parameters))
+    angles = min((least_squares(miss, start) for start in starts), key=lambda fit: fit.cost).x
+    estimator = _CountingEstimator()
+    principle = ImaginaryMcLachlanPrinciple(
+        LinCombQGT(estimator), LinCombEstimatorGradient(estimator)
+    )
+    hamiltonian = SparsePauliOp.from_operator(-generator, atol=0, rtol=0).simplify()
+    started = time.perf_counter()
+    evolver = VarQITE(ansatz, angles, principle, estimator, num_timesteps=20)
+    state = Statevector(evolver.evolve(TimeEvolutionProblem(hamiltonian, 1.0)).evolved_state).data
+    report("VarQITE, 16 angles", state, estimator.circuits, time.perf_counter() - started)

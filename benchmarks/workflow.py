@@ -1,0 +1,92 @@
+"""The cost of whole studies."""
+
+import json
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from subprocess import check_call
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measure import Usage, best_seconds, judge, process, show
+from qnute.bundle import PAPER_STUDY
+from qnute.store.runs import write_run
+from qnute.study.loading import load_study
+from qnute.study.run import Run
+from tests.support import PAPER, run, study
+from tests.workflow.harness import NO_FIGURES, snakemake_command
+
+_COLLECT = """
+import sys, time
+from pathlib import Path
+from qnute.store.collect import collect
+folders = sorted(Path("runs").iterdir())[: int(sys.argv[1])]
+started = time.perf_counter()
+collect(folders, Path("study"))
+print(time.perf_counter() - started)
+"""
+
+
+def _snakemake(config: dict[str, Any] | None, *arguments: str) -> Usage:
+    with TemporaryDirectory() as scratch:
+        if config:
+            Path(scratch, "study.yaml").write_text(json.dumps(config))
+            arguments += ("--configfile", "study.yaml")
+        return process(*snakemake_command(*arguments), folder=Path(scratch))
+
+
+def _strikes(count: int) -> list[float]:
+    return list(np.linspace(60, 90, count))
+
+
+def paper() -> None:
+    """the paper's study, from nothing to figures"""
+    with ThreadPoolExecutor(2) as pool:
+        command = [sys.executable, "-c", "import numpy, pyarrow.parquet"]
+        floor = best_seconds(lambda: list(pool.map(check_call, [command] * 66)), 2)
+    usage = _snakemake(None)
+    show("the study", usage)
+    show("66 processes that import numpy and pyarrow.parquet", f"{floor:.1f} s")
+    judge("study / processes", usage.seconds / floor, most=5)
+    judge("MB of the largest job", usage.megabytes, most=300)
+    specs, started = load_study([PAPER_STUDY]).runs.values(), time.process_time()
+    for spec in specs:
+        Run(spec).finish()
+    judge("CPU seconds of the 66 evolutions", time.process_time() - started, most=10)
+
+
+def batches() -> None:
+    """2,000 runs at n = 3 with 100 steps, up to the table"""
+    config = {"qubits": 3, "steps": 100}
+    single = _snakemake(config | {"strike": _strikes(200)}, *NO_FIGURES)
+    batched = _snakemake(config | {"strike": _strikes(2000), "runs_per_job": 250}, *NO_FIGURES)
+    show("200 runs, one job a run", single)
+    show("2,000 runs, 250 a job", batched)
+    judge("speed-up, from ten times the former", 10 * single.seconds / batched.seconds, least=8)
+
+
+def planning() -> None:
+    """a dry run of 10,000 runs"""
+    usage = _snakemake({"strike": _strikes(100), "steps": list(range(400, 500))}, "--dry-run")
+    judge("seconds", usage.seconds, most=30)
+    judge("MB", usage.megabytes, most=1000)
+
+
+def collection() -> None:
+    """gathering 500 and 5,000 runs into a study's tables"""
+    config = {"qubits": 4, "steps": 200, **PAPER}
+    # What the numbers are makes no difference here, so one result is stored under every id.
+    result, figures = run(**config), []
+    with TemporaryDirectory() as scratch:
+        for spec in study(strike=_strikes(5000), **config).runs.values():
+            write_run(Path(scratch, "runs"), replace(result, spec=spec))
+        for count in (500, 5000):
+            usage = process(sys.executable, "-c", _COLLECT, count, folder=Path(scratch))
+            figures.append(replace(usage, seconds=float(usage.output)))
+            show(f"{count:,} runs", figures[-1])
+    judge("time for ten times the runs", figures[1].seconds / figures[0].seconds, most=12)
+    judge("memory for ten times the runs", figures[1].megabytes / figures[0].megabytes, most=2)
