@@ -20,7 +20,8 @@ def _worst(label: str, options: tuple[str, ...] = SIX, **config: Any) -> None:
     show(
         label,
         f"fidelity {min(run['fidelity_mean'] for run in summaries):.6f}, error {error:.2g}, "
-        f"{rotations / 500:,.0f} rotations a step, {seconds:.1f} s, {max(mb for _, mb in runs):.0f} MB",
+        f"{rotations / 500:,.0f} rotations a step, {seconds:.1f} s, "
+        f"{max(mb for _, mb in runs):.0f} MB",
     )
 
 
@@ -109,6 +110,7 @@ def noise() -> None:
         run = summary(regularisation=0.1, **case, **PAPER_GRID)
         show(
             " ".join(map(str, case.values())),
-            f"infidelity {1 - run['fidelity_mean']:.1e} (ideal circuit {1 - run['ideal_fidelity_mean']:.1e}), "
+            f"infidelity {1 - run['fidelity_mean']:.1e} "
+            f"(ideal circuit {1 - run['ideal_fidelity_mean']:.1e}), "
             f"error {run['price_error']:.2f} (frozen {run['frozen_price_error']:.1f})",
         )

@@ -74,17 +74,22 @@ def test_extreme_markets(option, strike, days, market):
     assert quote.price == pytest.approx(exact[0], abs=1e-4 * strike)
 
 
-def test_hulls_textbook_example():
-    # Options, Futures, and Other Derivatives: the worked Black–Scholes example.
-    market = {
-        "spot": 42,
-        "strike": 40,
-        "rate": 0.1,
-        "volatility": 0.2,
-        "maturity": 0.5,
-        "qubits": 8,
-    }
-    assert [round(qnute.price(name, **market).price, 2) for name in ("call", "put")] == [4.76, 0.81]
+# From Haug, The Complete Guide to Option Pricing Formulas, as QuantLib's tests quote them.
+@pytest.mark.parametrize(
+    ("option", "values", "published"),
+    [
+        ("call", (60, 65, 0.08, 0.00, 0.30, 0.25), 2.1334),
+        ("put", (100, 95, 0.10, 0.05, 0.20, 0.50), 2.4648),
+        ("put", (19, 19, 0.10, 0.10, 0.28, 0.75), 1.7011),
+        ("call", (1.56, 1.6, 0.06, 0.08, 0.12, 0.50), 0.0291),
+        ("put", (75, 70, 0.10, 0.05, 0.35, 0.50), 4.0870),
+    ],
+)
+def test_textbook_values(option, values, published):
+    market = dict(zip(("spot", "K", "r", "q", "sigma", "T"), values, strict=True))
+    assert qnute.price(option, qubits=8, steps=25, **market).price == pytest.approx(
+        published, abs=5e-4
+    )
 
 
 @pytest.mark.parametrize("rescale", ["norm", "boundary"])

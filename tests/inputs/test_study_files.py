@@ -65,7 +65,8 @@ def test_spellings_of_one_study(runs, text):
         'option,volatility,strike,Notes\ncall,0.2,72.5,first\nput,0.35,"1,250.00",\n',
         "option;volatility;strike\ncall;0,2;72,5\nput;0,35;1.250,00\n",
         "sep=;\nOption;σ;K\nCALL;20%;72.5\nPut;0.35;1250.0\n",
-        "My cases, by volatility,,\n,,\noption,volatility,strike\n\ncall,0.2,72.5\n,,\nput,0.35,1250\n,,\n",
+        "My cases, by volatility,,\n,,\noption,volatility,strike\n"
+        "\ncall,0.2,72.5\n,,\nput,0.35,1250\n,,\n",
         ",option, volatility ,strike,\n,call, 0.2 ,72.5,\n# a note\n,put,0.35,1250,",
         "option,volatility,strike,rate\ncall,,72.5\nput,0.35,1250,\n",
     ],
@@ -100,9 +101,7 @@ def test_sheets_that_cannot_be_trusted(runs, sheet, message):
 
 
 def bomb(form):
-    lines = ["a0: &a0 [x]"]
-    for level in range(1, 12):
-        lines.append(f"a{level}: &a{level} " + form(f"*a{level - 1}"))
+    lines = ["a0: &a0 [x]", *(f"a{at}: &a{at} {form(f'*a{at - 1}')}" for at in range(1, 12))]
     return "\n".join(lines)
 
 

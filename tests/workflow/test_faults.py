@@ -67,7 +67,8 @@ def test_a_damaged_run_is_named_and_its_remedy_works(tmp_path):
 def test_odd_names_and_a_diverged_run_pass_through_the_shell(tmp_path):
     name = "it's $(touch oops) {a} <b> `c`"
     quoted = '"' + name + '"'
-    text = f"problem: operator\noperator: {quoted}\noperators: {{{quoted}: {{I: 100}}}}\ntime: [1, 10]\nsteps: 5"
+    text = f"problem: operator\noperator: {quoted}\noperators: {{{quoted}: {{I: 100}}}}\n"
+    text += "time: [1, 10]\nsteps: 5"
     assert "1 of 2 runs diverged" in run_study(tmp_path, text, *NO_FIGURES)
     runs = qnute.load(tmp_path / "results/mine").runs
     assert runs[["operator", "status"]].to_numpy().tolist() == [[name, "ok"], [name, "diverged"]]
