@@ -104,8 +104,8 @@ def _schedules(
 
     sampled = SampledSchedule(at, time, steps)
     is_complex = any(sampled.pieces(step)[0].generator.is_complex for step in range(steps))
-    # Sampling the reference twice as often shows when the steps are too long for the function.
-    return sampled, SampledSchedule(at, time, 2 * steps), first, is_complex
+    # A finer reference, out of step with the run, shows when the steps are too long for L(t).
+    return sampled, SampledSchedule(at, time, 2 * steps + 1), first, is_complex
 
 
 def _gather(steps: list[Step], name: str) -> Array:

@@ -1,5 +1,6 @@
 """A real device. Every job is journalled, so that none is ever paid for twice."""
 
+import math
 import time
 import uuid
 from dataclasses import dataclass
@@ -104,44 +105,57 @@ class Hardware(ibm.Ibm):
         if "job_id" in entry:
             return service.job(entry["job_id"])
         tag = entry.get("tag") or f"qnute-{uuid.uuid4().hex}"
-        if entry and (found := service.jobs(job_tags=[tag])):
+        if entry and (found := self._access.connection.find_tagged(tag)):
             job = found[0]
         else:
             if entry:
                 journal.record(key, seconds=0)  # it never arrived, so it cost nothing
+            self._settle_charges()
             planned = self._planned_seconds(circuits, shots)
             expected = planned * self._worst_overrun()
-            with self._access.budget.spending(expected) as left:
+            # The limit goes in whole seconds, and a job that reaches it is paid for and lost.
+            with self._access.budget.spending(math.ceil(expected) + 1) as left:
                 journal.record(key, tag=tag, planned=planned, seconds=expected)
-            limit = max(1, min(int(left), _LONGEST_JOB_SECONDS))
+            limit = min(int(left), _LONGEST_JOB_SECONDS)
             options = {"max_execution_time": limit, "environment": {"job_tags": [tag]}}
             job = ibm.submit(self._mode(left), circuits, shots, options)
         journal.record(key, job_id=job.job_id())
         return job
 
     def _collect(self, key: str, job: Any) -> None:
-        connection = self._access.connection
+        connection, journal = self._access.connection, self._journal
+        connection.call(lambda: self._cancel_copies(key))
         connection.call(job.wait_for_final_state)
+        if self._session is not None:
+            since, self._session_charged_until = self._session_charged_until, time.monotonic()
+            # The wait for the first job is queueing, which is free.
+            journal.record(key, wall=self._session_charged_until - since if since else 0)
         if connection.call(job.status) in ("ERROR", "CANCELLED"):
             reason = connection.describe(connection.call(job.error_message) or "it was cancelled")
-            self._journal.record(key, failure=reason)
-            self._charge_job(key, job)
+            journal.record(key, failure=reason)
             raise HardwareError(
                 f"IBM job {job.job_id()} failed: {reason}. Earlier counts are saved. Running "
                 "again submits a new job in its place."
             )
-        counts = counts_of(connection.call(job.result))
-        self._charge_job(key, job)
-        self._journal.record(key, counts=counts.tolist())
+        journal.record(key, counts=counts_of(connection.call(job.result)).tolist())
+        connection.call(self._settle_charges)
 
-    def _charge_job(self, key: str, job: Any) -> None:
-        # Until the service has worked out the usage it reports 0, and the estimate stands.
-        seconds = self._access.connection.call(job.usage) or self._journal.entries[key]["seconds"]
-        if self._session is not None:
-            since, self._session_charged_until = self._session_charged_until, time.monotonic()
-            if since:  # the wait for the first job is queueing, which is free
-                seconds = max(seconds, self._session_charged_until - since)
-        self._journal.record(key, seconds=seconds)
+    def _cancel_copies(self, key: str) -> None:
+        """The runtime itself repeats a submission that times out, and both may have arrived."""
+        entry = self._journal.entries[key]
+        for job in self._access.connection.service.jobs(job_tags=[entry["tag"]]):
+            if job.job_id() != entry["job_id"] and not job.in_final_state():
+                job.cancel()
+
+    def _settle_charges(self) -> None:
+        """Replace estimates by what was charged. The service reports 0 until it knows."""
+        service = self._access.connection.service
+        for key, entry in list(self._journal.entries.items()):
+            if "job_id" in entry and not entry.get("settled"):
+                used = sum(job.usage() or 0 for job in service.jobs(job_tags=[entry["tag"]]))
+                seconds = max(used or entry["seconds"], entry.get("wall", 0))
+                if used or seconds != entry["seconds"]:
+                    self._journal.record(key, seconds=seconds, settled=bool(used))
 
     def _planned_seconds(self, circuits: list[QuantumCircuit], shots: int) -> float:
         durations = [circuit.estimate_duration(self._patch.target) for circuit in circuits]
@@ -155,5 +169,5 @@ class Hardware(ibm.Ibm):
     def _mode(self, seconds_left: float) -> Any:
         device = self._access.connection.device
         if self._access.session and self._session is None:
-            self._session = runtime.Session(backend=device, max_time=max(1, int(seconds_left)))
+            self._session = runtime.Session(backend=device, max_time=int(seconds_left))
         return self._session or device

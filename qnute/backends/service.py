@@ -18,6 +18,7 @@ from qnute.errors import HardwareError, InputError, QnuteError
 Value = TypeVar("Value")
 
 PAUSES = (2, 4, 8, 16, 32, 64, 128)  # seconds before each retry
+LISTING_PAUSES = (5, 15, 40)
 _PASSING = (OSError, RequestsApiError, exceptions.IBMApiError, exceptions.IBMRuntimeError)
 _log = logging.getLogger("qnute")
 
@@ -41,14 +42,29 @@ class Connection:
                 return request()
             except QnuteError:
                 raise
+            except exceptions.RuntimeJobNotFound as error:
+                raise HardwareError(
+                    f"IBM does not know a job of this run ({self.describe(error)}). Use the "
+                    "account that submitted it; or, if it has expired, move the run's journal "
+                    "aside to pay for the run afresh."
+                ) from None
             except Exception as error:
                 message, pause = self.describe(error), next(pauses, None)
                 if pause is None or not _is_passing(error):
                     raise HardwareError(
-                        f"IBM's service failed: {message}. Nothing is lost; run again to carry on."
+                        f"IBM's service failed: {message}. Nothing is lost; once that is mended, "
+                        "run again to carry on."
                     ) from None
                 _log.warning("IBM's service failed: %s. Trying again in %d s.", message, pause)
                 time.sleep(pause)
+
+    def find_tagged(self, tag: str) -> list[Any]:
+        """A job can take a moment to be listed, so one empty answer proves nothing."""
+        for pause in LISTING_PAUSES:
+            if found := self.service.jobs(job_tags=[tag]):
+                return list(found)
+            time.sleep(pause)
+        return list(self.service.jobs(job_tags=[tag]))
 
     def describe(self, error: object) -> str:
         message = str(error) or type(error).__name__
@@ -79,7 +95,8 @@ def _find_device(service: Any, name: str) -> Any:
 
 
 def _is_passing(error: Exception) -> bool:
-    status = getattr(error, "status_code", -1)
+    # The runtime wraps most HTTP errors in one of its own, which has no status.
+    status = getattr(error, "status_code", getattr(error.__context__, "status_code", -1))
     refused = HTTPStatus.BAD_REQUEST <= status < HTTPStatus.INTERNAL_SERVER_ERROR
     busy = status in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
     return isinstance(error, _PASSING) and (busy or not refused)

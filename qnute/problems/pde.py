@@ -131,8 +131,9 @@ def _fourier_series(equation: Equation, profile: Profile, positions: Array) -> C
         rates = -damping - decay - (0 if dirichlet else 1j * speed * wavenumbers)
         rows = []
         for time in times:
-            # Modes that agree at the grid points are added up before the transform.
-            alive = damping * time < 50
+            # Modes far below the slowest are dropped, and so is an odd function's mean.
+            alive = ((damping - damping[1]) * time < 50) & ((modes != 0) | (not dirichlet))
+            # Those that agree at the grid points are added up before the transform.
             folded = np.zeros(cells, dtype=complex)
             np.add.at(folded, modes[alive] % cells, weights[alive] * np.exp(rates[alive] * time))
             values = np.fft.ifft(folded, norm="forward").real[int(dirichlet) :][: len(positions)]

@@ -115,7 +115,7 @@ def _black_scholes(spec: RunSpec) -> Problem:
 def _pde(spec: RunSpec) -> Problem:
     run = spec.parameters
     equation = pde.Equation(**{item.name: getattr(run, item.name) for item in fields(pde.Equation)})
-    if not equation.length > 0:
+    if not equation.length > 1e-9 * max(1e-9, abs(equation.x_min)):
         raise InputError(
             f"x_max: {run.x_max:g} is not allowed; it must exceed x_min, {run.x_min:g}."
         )

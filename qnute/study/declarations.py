@@ -31,7 +31,6 @@ class Declaration:
     applies: Condition = ALWAYS
     aliases: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
-    above: float | None = None
     at_least: float | None = None
     at_most: float | None = None
     percent: bool = False  # may be written as 4%

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from qnute.algorithm.methods import METHODS
 from qnute.algorithm.steppers import STEPPERS
 from qnute.problems.black_scholes.contracts import CONTRACTS
+from qnute.problems.black_scholes.grid import SMALLEST_PRICE
 from qnute.problems.operator import MOST_QUBITS
 from qnute.study.declarations import Condition, declare, keys_of, when
 
@@ -34,7 +35,7 @@ def _without(curve: str) -> Condition:
     return BLACK_SCHOLES & Condition(f"no {curve}", lambda run: getattr(run, curve) is None)
 
 
-_PRICE = {"above": 0, "at_most": 1e12}
+_PRICE = {"at_least": SMALLEST_PRICE, "at_most": 1e12}
 _YIELD = {"at_least": -0.5, "at_most": 0.5, "percent": True}
 _COEFFICIENT = {"at_least": -1e12, "at_most": 1e12}
 
@@ -91,7 +92,7 @@ class Parameters:
         applies=_without("volatility_curve"),
         aliases=("sigma", "σ"),
         symbol="σ",
-        above=0,
+        at_least=1e-4,
         at_most=3,
         percent=True,
     )
@@ -143,7 +144,7 @@ class Parameters:
         "The time to evolve for; in years for an option.",
         aliases=("T", "time"),
         symbol="T",
-        above=0,
+        at_least=1e-12,
         at_most=1e9,
     )
     steps: int = declare(
@@ -291,7 +292,7 @@ class StudySettings:
     qpu_budget: float | None = declare(
         None,
         "The QPU seconds that all the study's runs may use together. A real device needs it.",
-        above=0,
+        at_least=1,
         at_most=1e9,
     )
     session: bool = declare(

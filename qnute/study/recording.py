@@ -27,8 +27,9 @@ class Recorder:
 
     def __init__(self, problem: Problem, store_every: int | None) -> None:
         self._problem, self._schedule = problem, problem.schedule
-        self._frozen, self._initial_norm = normalise(problem.initial)
-        self._reference = Reference(problem.schedule, self._frozen)
+        initial, self._initial_norm = normalise(problem.initial)
+        self._frozen, _ = normalise(problem.initial - problem.offset(np.zeros(1)))
+        self._reference = Reference(problem.schedule, initial)
         self._gap = stored_step_gap(store_every, self._schedule.steps, len(problem.x))
         self._waiting: list[tuple[Step, Array, float]] = []
         self._tables: dict[str, list[Columns]] = {"fidelities": [], "values": []}
@@ -49,7 +50,7 @@ class Recorder:
         with np.errstate(all="ignore"):
             per_step, per_point = self._judge(waiting)
         finite = np.isfinite(per_point["value"] + per_point["grid_value"]).all(axis=1)
-        good = np.logical_and.accumulate(finite)
+        good = np.logical_and.accumulate(finite & np.isfinite(per_step["fidelity"]))
         index = per_step["step"]
         stored = good & ((index % self._gap == 0) | (index == self._schedule.steps))
         self._tables["fidelities"].append({name: rows[good] for name, rows in per_step.items()})
@@ -103,19 +104,30 @@ class Recorder:
 
         index, readouts, reference = gather("index"), gather("readout"), np.array(references)
         times = index / self._schedule.steps * self._schedule.time
-        if problem.anchor:
-            scales = problem.anchor.scales(times, readouts)
-        else:
-            scales = self._initial_norm * np.exp(gather("log_growth"))
-        # Without a closed form, the exact solution on the grid is the best there is.
+        offset = problem.offset(times)[:, None]
+        reference_norms = self._initial_norm * np.exp(reference_growth)
+
+        def scales_of(states: Array) -> Array:
+            if problem.anchor:
+                return problem.anchor.scales(times, states)
+            return np.asarray(self._initial_norm * np.exp(gather("log_growth")))
+
+        def decoded(states: Array, scales: Array) -> Array:
+            """Without the offset, which would flatter every overlap."""
+            return _unit_rows(states * scales[:, None] - offset) if offset.any() else states
+
+        scales, ideal = scales_of(readouts), gather("state")
+        ours, on_grid = decoded(readouts, scales), decoded(reference, reference_norms)
+        # Without a closed form, or once it underflows, the grid's solution is the best there is.
         exact = problem.exact(times) if problem.exact else None
-        truth = reference if exact is None else _unit_rows(exact)
+        truth = on_grid if exact is None else _unit_rows(exact - offset)
+        truth = np.where(np.isfinite(truth), truth, on_grid)
         per_step = {
             "step": index,
             "tau": times,
-            "fidelity": _overlaps(readouts, truth),
-            "state_fidelity": _overlaps(readouts, reference) ** 2,
-            "ideal_fidelity": _overlaps(gather("state"), truth),
+            "fidelity": _overlaps(ours, truth),
+            "state_fidelity": _overlaps(ours, on_grid) ** 2,
+            "ideal_fidelity": _overlaps(decoded(ideal, scales_of(ideal)), truth),
             "frozen_fidelity": _overlaps(self._frozen, truth),
             "norm": np.abs(scales),
             "expectation": gather("expectation").real,
@@ -123,8 +135,6 @@ class Recorder:
             "residual": gather("residual"),
             "substeps": gather("substeps"),
         }
-        offset = problem.offset(times)[:, None]
-        reference_norms = self._initial_norm * np.exp(reference_growth)
         per_point = {
             "x": np.broadcast_to(problem.x, readouts.shape),
             "value": scales[:, None] * readouts - offset,

@@ -7,7 +7,7 @@ import numpy as np
 
 from qnute.algorithm.pauli import Array
 from qnute.problems.base import Problem
-from qnute.problems.black_scholes.closed_form import exact_greeks
+from qnute.problems.black_scholes.closed_form import Greeks, exact_greeks
 from qnute.problems.black_scholes.problem import read_greeks
 from qnute.study.build import build_legs, build_market
 from qnute.study.parameters import Parameters
@@ -41,14 +41,18 @@ def summarise(spec: RunSpec, problem: Problem, steps: Columns, values: Columns) 
         "substeps": int(steps["substeps"].max()),
         "bond": bond,
     }
+    cautions = [*problem.cautions]
     if run.spot is not None:
         market = build_market(spec)
-        summary |= asdict(read_greeks(problem.x, value, market, run.spot))
+        ours = read_greeks(problem.x, value, market, run.spot)
         closed_form = exact_greeks(build_legs(spec), market, run.spot)
+        summary |= asdict(ours)
         summary |= {f"exact_{name}": number for name, number in asdict(closed_form).items()}
+        on_grid = read_greeks(problem.x, grid, market, run.spot)
+        cautions += _greek_cautions(problem.x, grid, ours, on_grid)
     size_of_solution = min(problem.typical_size, float(np.abs(grid).max()))
     error = summary["algorithm_error"] / max(size_of_solution, np.finfo(float).tiny)
-    cautions = problem.cautions + accuracy_cautions(run, error, summary["residual_mean"])
+    cautions += accuracy_cautions(run, error, summary["residual_mean"])
     return summary | {"warnings": "\n".join(cautions) or None}
 
 
@@ -77,6 +81,21 @@ def accuracy_cautions(
     return [
         f"do not trust {what}: it is off the exact solution of the same discrete problem "
         f"by {100 * error:.3g}% of its size. Likely causes: {'; '.join(causes)}."
+    ]
+
+
+def _greek_cautions(x: Array, grid: Array, ours: Greeks, on_grid: Greeks) -> list[str]:
+    """A rough error far too small to matter in a price can ruin its derivatives."""
+    slopes = np.gradient(grid, x)
+    gaps = {
+        "delta": abs(ours.delta - on_grid.delta) / np.abs(slopes).max(),
+        "gamma and theta": abs(ours.gamma - on_grid.gamma) / np.abs(np.gradient(slopes, x)).max(),
+    }
+    return [
+        f"do not trust {name}: the algorithm's error there is {100 * gap:.3g}% of the largest "
+        "value. Greeks need domain_size equal to qubits, and no noise."
+        for name, gap in gaps.items()
+        if gap > TRUSTED_ERROR
     ]
 
 

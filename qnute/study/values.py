@@ -75,10 +75,9 @@ def allowed(key: Key) -> str:
         return "one of " + ", ".join(declared.choices)
     if key.kind in (bool, str):
         return "true or false" if key.kind is bool else "a name"
-    low = f"from {declared.at_least:g} to" if declared.above is None else "above 0 and at most"
     if key.kind is int:
-        return f"a whole number {low} {declared.at_most:,}"
-    return f"a number {low} {declared.at_most:g}"
+        return f"a whole number from {declared.at_least:,} to {declared.at_most:,}"
+    return f"a number from {declared.at_least:g} to {declared.at_most:g}"
 
 
 def annotation(key: Key) -> Any:
@@ -88,7 +87,7 @@ def annotation(key: Key) -> Any:
         return Literal[declared.choices]
     if key.kind is str:
         return Annotated[str, Field(min_length=1, max_length=LONGEST_NAME)]
-    bounds = Field(gt=declared.above, ge=declared.at_least, le=declared.at_most)
+    bounds = Field(ge=declared.at_least, le=declared.at_most)
     return Annotated[key.kind, bounds]
 
 

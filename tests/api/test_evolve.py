@@ -119,4 +119,4 @@ def test_inaccurate_results_warn():
     with pytest.warns(qnute.AccuracyWarning, match="last norm.*more steps"):
         qnute.evolve(5 * np.eye(2), [1, 0], steps=50, stepper="first_order")
     with pytest.warns(qnute.AccuracyWarning, match="more steps"):
-        qnute.evolve(lambda time: np.cos(40 * time) * generator, state, steps=6)
+        qnute.evolve(lambda time: np.cos(2 * np.pi * 24 * time) * generator, state, steps=6)

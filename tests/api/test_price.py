@@ -177,3 +177,13 @@ def test_a_spot_outside_the_grid_is_refused():
 def test_an_argument_without_effect_warns():
     with pytest.warns(qnute.AccuracyWarning, match="strike has no effect"):
         qnute.price("bull", spot=75, strike=80, qubits=7, steps=5)
+
+
+@pytest.mark.parametrize(
+    "config", [{"qubits": 7, "domain_size": 3}, {"qubits": 8, "domain_size": 4, "steps": 100}]
+)
+def test_rough_greeks_warn_although_the_price_is_good(config):
+    with pytest.warns(qnute.AccuracyWarning) as caught:
+        quote = qnute.price(spot=75, **config)
+    assert quote.price == pytest.approx(quote.exact_price, rel=0.02)
+    assert any("do not trust gamma" in str(warning.message) for warning in caught)

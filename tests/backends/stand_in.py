@@ -22,7 +22,7 @@ class Job:
         self._id = f"job-{len(service.submitted)}"
         seed = 10**6 * len(service.submitted)
         self._result = SamplerV2(seed=seed).run(circuits, shots=shots).result()
-        self.final_status = "DONE"
+        self.final_status, self.finished = "DONE", False
 
     def job_id(self):
         self._service.moment("before its id is saved")
@@ -30,6 +30,13 @@ class Job:
 
     def wait_for_final_state(self):
         self._service.moment("while waiting")
+        self.finished = True
+
+    def in_final_state(self):
+        return self.finished
+
+    def cancel(self):
+        self.final_status, self.finished = "CANCELLED", True
 
     def status(self):
         return self.final_status
@@ -42,7 +49,10 @@ class Job:
         return self._result
 
     def usage(self):
-        self._service.moment("before its counts are saved")
+        self._service.moment("while asking its cost")
+        pending = self._service.slow_billing and self is self._service.submitted[-1]
+        if pending or self.final_status == "CANCELLED":
+            return 0
         return self._service.overrun * (2 + 0.35e-3 * self.shots)
 
 
@@ -51,6 +61,8 @@ class Service:
         self.submitted, self.modes = [], []
         self.faults = {}  # (moment, which time it comes): the exception
         self.failing_job, self.overrun = math.nan, 1.0
+        self.slow_billing = self.doubling = False
+        self.unlisted = 0  # how many more listings miss the newest job
         self._moments = Counter()
         self._device = SimpleNamespace(
             name="ibm_stand_in", num_qubits=5, target=fake_target("fake_manila")
@@ -68,6 +80,8 @@ class Service:
             if len(self.submitted) == self.failing_job:
                 job.final_status = "ERROR"
             self.submitted.append(job)
+            if self.doubling:
+                self.submitted.append(Job(self, circuits, shots, options))
             self.modes.append(mode)
             self.moment("while submitting")
             return job
@@ -89,4 +103,7 @@ class Service:
         return next(job for job in self.submitted if job._id == job_id)
 
     def jobs(self, job_tags):
+        if self.unlisted:
+            self.unlisted -= 1
+            return []
         return [job for job in self.submitted if job.options["environment"]["job_tags"] == job_tags]

@@ -5,10 +5,12 @@ import pytest
 import qiskit_ibm_runtime
 from qiskit_ibm_runtime.accounts import AccountNotFoundError
 from qiskit_ibm_runtime.api.exceptions import RequestsApiError
+from qiskit_ibm_runtime.exceptions import IBMRuntimeError
 from qiskit_ibm_runtime.options_models import SamplerOptions
 
 from qnute.backends import ibm
 from qnute.backends.journal import Journal
+from qnute.backends.service import LISTING_PAUSES
 from qnute.errors import HardwareError, InputError, StoreError
 from qnute.jobs.export import rebuild_circuit
 from qnute.jobs.hardware import run_on_hardware
@@ -28,7 +30,7 @@ MOMENTS = [
     "before its id is saved",
     "while waiting",
     "while fetching",
-    "before its counts are saved",
+    "while asking its cost",
 ]
 
 
@@ -86,16 +88,48 @@ def test_a_lost_connection_is_retried_with_back_off(service, tmp_path, undisturb
     service.faults[moment, 3] = RequestsApiError("unavailable", status_code=503)
     assert compute(tmp_path).tables == undisturbed
     assert len(service.submitted) == JOBS
-    assert service.pauses == ([2, 2] if moment == "while submitting" else [2, 4])
+    retries = [pause for pause in service.pauses if pause not in LISTING_PAUSES]
+    assert retries == ([2, 2] if moment == "while submitting" else [2, 4])
     assert "Bearer <token>" in caplog.text
     assert not any(TOKEN.encode() in path.read_bytes() for path in tmp_path.rglob("*.*"))
 
 
-def test_a_refusal_is_not_retried(service, tmp_path):
-    service.faults["before submitting", 1] = RequestsApiError(f"bad {TOKEN}", status_code=401)
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_a_refusal_is_not_retried(service, tmp_path, wrapped):
+    refusal, wrapper = (
+        RequestsApiError(f"bad {TOKEN}", status_code=401),
+        IBMRuntimeError(f"bad {TOKEN}"),
+    )
+    wrapper.__context__ = refusal
+    service.faults["before submitting", 1] = wrapper if wrapped else refusal
     with pytest.raises(HardwareError, match="bad <token>"):
         compute(tmp_path)
     assert service.pauses == service.submitted == []
+
+
+def test_a_job_that_is_listed_late_is_not_sent_again(service, tmp_path):
+    service.faults["while submitting", 1], service.unlisted = ConnectionError(), 2
+    compute(tmp_path)
+    assert len(service.submitted) == JOBS
+
+
+def test_copies_from_the_runtimes_own_retries_are_cancelled(service, tmp_path):
+    service.doubling = True
+    compute(tmp_path)
+    assert [job.final_status for job in service.submitted] == ["DONE", "CANCELLED"] * JOBS
+
+
+def test_charges_that_come_late_still_count(service, tmp_path):
+    service.overrun, service.slow_billing = 3, True
+    with pytest.raises(HardwareError, match="qpu_budget"):
+        compute(tmp_path, steps=11, qpu_budget=40)
+    assert 3 * JOB_SECONDS * len(service.submitted) <= 40
+
+
+def test_no_job_gets_less_time_than_it_needs(service, tmp_path):
+    with pytest.raises(HardwareError, match="qpu_budget"):
+        compute(tmp_path, qpu_budget=JOB_SECONDS + 0.1)
+    assert service.submitted == []
 
 
 def test_a_line_cut_short_is_recovered(service, tmp_path, undisturbed):

@@ -119,6 +119,10 @@ def test_only_contracts_that_need_a_bond_get_one():
     ("config", "phrase"),
     [
         ({"qubits": 3}, "too coarse"),
+        (
+            {"qubits": 8, "volatility": 1, "maturity": 5, "grid": "linear", "x_max": 6700},
+            "too coarse",
+        ),
         ({"x_min": 60, "x_max": 90}, "too narrow"),
         ({"volatility": 0.02, "rate": 0.1, "maturity": 10, "qubits": 6}, "oscillate"),
     ],
@@ -129,3 +133,10 @@ def test_a_poor_grid_gets_a_warning(config, phrase):
 
 def test_the_default_grid_gets_none():
     assert summary(steps=5)["warnings"] is None
+
+
+def test_a_bond_does_not_flatter_the_fidelity():
+    config = {"option": "butterfly", "qubits": 5, "steps": 20}
+    plain, bonded = (run(rescale=name, **config).fidelities for name in ("norm", "boundary"))
+    for name in ("fidelity", "ideal_fidelity", "frozen_fidelity", "state_fidelity"):
+        np.testing.assert_allclose(bonded[name], plain[name], atol=1e-6)

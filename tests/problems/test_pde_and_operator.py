@@ -146,3 +146,10 @@ def test_a_mistyped_first_row_is_not_taken_for_a_title(tmp_path, text):
     (tmp_path / "h.csv").write_text(text)
     with pytest.raises(InputError, match=r"h\.csv"):
         spec_of(problem="operator", operator=str(tmp_path / "h.csv"))
+
+
+@pytest.mark.parametrize("config", [{"diffusion": 2}, {"diffusion": 500}, {"decay": 300}])
+@pytest.mark.parametrize("boundary", ["dirichlet", "periodic"])
+def test_a_solution_that_all_but_vanishes_keeps_its_fidelity(config, boundary):
+    result = summary(problem="pde", boundary=boundary, qubits=4, steps=50, **config)
+    assert result["fidelity_mean"] > 0.9999

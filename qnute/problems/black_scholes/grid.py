@@ -9,6 +9,8 @@ from qnute.algorithm.pauli import Array
 from qnute.errors import InputError
 from qnute.problems.black_scholes.market import Market
 
+SMALLEST_PRICE = 1e-9
+
 # In standard deviations of ln x at maturity.
 _REACH = 4.0  # of automatic bounds, past the strikes
 _LEAST_REACH = 2.0
@@ -33,10 +35,14 @@ def build_grid(
         lowest, highest = min(lowest, spot / room), max(highest, spot * room)
     if x_min is None:
         x_min = 0.0 if kind == "linear" else lowest
-    elif x_min < 0 or (x_min == 0 and kind == "log"):
+    elif x_min < (SMALLEST_PRICE if kind == "log" else 0):
         raise InputError(
             f"x_min: {x_min:g} is not allowed; give a number "
-            + ("above 0, or use grid: linear." if kind == "log" else "of at least 0.")
+            + (
+                f"from {SMALLEST_PRICE:g} up, or use grid: linear."
+                if kind == "log"
+                else "of at least 0."
+            )
         )
     if x_max is None:
         x_max = highest
@@ -46,6 +52,8 @@ def build_grid(
             raise InputError(f"strike: {strike:g} is outside {span}. Move it, or the bounds.")
     if spot is not None and not x_min <= spot <= x_max:
         raise InputError(f"spot: {spot:g} is outside {span}. Move it, or the bounds.")
+    if x_max - x_min < 1e-6 * x_max:
+        raise InputError(f"x_max: {span}, is too short to divide. Widen it, or raise volatility.")
     space = np.linspace if kind == "linear" else np.geomspace
     return np.asarray(space(x_min, x_max, 1 << qubits))
 
@@ -54,11 +62,13 @@ def grid_cautions(x: Array, market: Market, strikes: Sequence[float]) -> list[st
     """Ways in which even the exact solution on this grid will miss the true prices."""
     cautions = []
     deviation = market.deviation(np.array(market.maturity)).item()
-    cells = np.searchsorted(x, strikes)
-    widest = float(((x[cells] - x[cells - 1]) / strikes).max())
+    # On a linear grid cells grow, in ln x, below the strike, where prices still curve.
+    places = np.maximum(np.outer([1, math.exp(-deviation)], strikes), x[0])
+    cells = np.maximum(np.searchsorted(x, places), 1)
+    widest = float(((x[cells] - x[cells - 1]) / places).max())
     if widest > _WIDEST_CELL * deviation:
         cautions.append(
-            "the grid is too coarse for the contract: a cell at the strike is wider than a "
+            "the grid is too coarse for the contract: a cell near the strike is wider than a "
             "quarter of σ√T. " + _more_qubits(widest / (_WIDEST_CELL * deviation))
         )
     below, above = _margins(market, _LEAST_REACH)
