@@ -24,6 +24,8 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     arguments = parser.parse_args(argv)
     output = arguments.output
     form = arguments.format or ("qpy" if output and output.suffix.lower() == ".qpy" else "qasm")
+    if output and output.is_dir():
+        raise InputError(f"--output {output} is a folder. Give a file's name.")
     if form == "qpy" and output is None:
         raise InputError("QPY is binary, so it needs a file. Add --output circuit.qpy.")
     circuit = rebuild_circuit(arguments.results / "runs", arguments.run_id, arguments.kind)

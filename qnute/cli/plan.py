@@ -24,7 +24,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     arguments = parser.parse_args(argv)
     study = load_study([find_study(arguments.study)], read_overrides(arguments.config))
     plan = Plan(study, arguments.results / "runs")
-    axes, missing = find_axes(study.runs.values()), set(plan.missing)
+    axes, missing = find_axes(study.runs.values()), plan.missing
     rows = [["run_id", *axes, "stored", *_COSTS, "qpu_seconds", "cpu_seconds", "memory_mb"]]
     cpu_left = qpu_left = 0.0
     for run_id, spec in study.runs.items():

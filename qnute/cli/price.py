@@ -32,6 +32,8 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     given = vars(parser.parse_args(_with_negatives_attached(argv)))
     as_json = given.pop("json", False)
     if "contract" in given:
+        if "option" in given:
+            raise InputError("option is given twice. Keep one.")
         given["option"] = given.pop("contract")
     parameters = (read_config([given.pop("file")]) if "file" in given else {}) | given
     parameters.pop("study", None)

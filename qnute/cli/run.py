@@ -4,10 +4,12 @@ import argparse
 import json
 import os
 import sys
+from itertools import pairwise
 from typing import NoReturn
 
 from qnute.bundle import ROOT
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
+from qnute.errors import InputError
 
 # With any of these, the number of cores is the user's or the profile's to choose.
 _SETS_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "-e", "--executor")
@@ -17,21 +19,35 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> NoReturn:
     parser.usage = "%(prog)s [STUDY] [options] [snakemake options]"
     parser.epilog = "STUDY is a YAML file, or the name of a shipped study. Default: the paper's."
     add_overrides(parser)
-    parser.add_argument("--configfile", metavar="STUDY", help="the same as STUDY")
+    parser.add_argument(
+        "--configfile",
+        "--configfiles",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="STUDY",
+        help="further study files, whose keys override the earlier ones'",
+    )
     parser.add_argument("--profile", help="a Snakemake profile; `slurm` is shipped")
     # Only a leading word can be the study, as any later one may belong to an option.
     named = argv[:1] if argv and not argv[0].startswith("-") else []
     arguments, passed_on = parser.parse_known_args(argv[len(named) :])
-    study = find_study(named[0] if named else arguments.configfile)
+    studies = [find_study(written) for written in named + arguments.configfile or [None]]
+    for before, word in pairwise(["", *passed_on]):
+        if word.endswith((".yaml", ".yml")) and "profile" not in before and os.path.isfile(word):
+            raise InputError(f"{word}: the study comes first, as in: qnute run {word} --cores 2")
     if arguments.profile:
         shipped = ROOT / "profiles" / arguments.profile
         use_shipped = arguments.profile == "slurm" and not os.path.exists(arguments.profile)
         passed_on += ["--profile", str(shipped) if use_shipped else arguments.profile]
     if not any(word.startswith(_SETS_CORES) for word in passed_on):
         passed_on += ["--cores", "all"]
-    # Snakemake's own reader of --configfile takes only clean UTF-8, so it gets just the path.
-    # Values go as JSON, which it reads without reinterpreting them.
-    config = {"study_file": str(study.absolute())} | read_overrides(arguments.config)
+    # Snakemake's reader of --configfile takes only clean UTF-8, so it gets just the paths.
+    # It would also turn the 01 of a plain KEY=VALUE into 1, but leaves nested values as text.
+    config = {
+        "study_file": [str(path.absolute()) for path in studies],
+        "study_overrides": read_overrides(arguments.config),
+    }
     entries = [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in config.items()]
     snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     os.execv(sys.executable, [*snakemake, *passed_on, "--config", *entries])

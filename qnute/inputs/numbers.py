@@ -24,6 +24,10 @@ def parse_number(text: str) -> Decimal | None:
     return Decimal(digits).scaleb(-2) if digits != text else Decimal(digits)
 
 
+def may_be_thousands(text: str) -> bool:
+    return bool(_EITHER_WAY.fullmatch(text))
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that a sheet's unambiguous numbers use, if they agree on one."""
     telling = [cell for cell in map(_plain, cells) if not _EITHER_WAY.fullmatch(cell)]

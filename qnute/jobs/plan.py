@@ -26,10 +26,10 @@ class Plan:
         self.hardware_runs = [run_id for run_id, spec in self.runs.items() if spec.on_hardware]
 
     @cached_property
-    def missing(self) -> list[str]:
+    def missing(self) -> set[str]:
         """The ids of the runs that are not stored yet, or are outdated."""
         runs = self.runs.items()
-        return [run_id for run_id, spec in runs if not layout.is_stored(self.store, spec)]
+        return {run_id for run_id, spec in runs if not layout.is_stored(self.store, spec)}
 
     @cached_property
     def figures(self) -> list[str]:
@@ -44,45 +44,39 @@ class Plan:
     def stamp(self) -> str:
         """Changes with the list of runs, so that the tables follow additions and removals."""
         code = layout.source_digest("store/collect.py", "study/axes.py") + layout.numerics_digest()
-        return f".{hashlib.sha256(' '.join([code, *self.runs]).encode()).hexdigest()[:12]}.done"
+        return f".{_digest([code, *self.runs])}.done"
 
-    def run_files(self, run_ids: Sequence[str]) -> list[str]:
-        """Within the store. A hardware run's tables are no rule's output, so none deletes them."""
-        simulated = layout.file_names()
-        return [
-            f"{run_id}/{name}"
-            for run_id in run_ids
-            for name in ([layout.HARDWARE_STAMP] if self.runs[run_id].on_hardware else simulated)
-        ]
+    @cached_property
+    def batches(self) -> dict[str, list[str]]:
+        """With `runs_per_job`: the runs of each batch, under a name that follows from them."""
+        size = self.study.settings.runs_per_job
+        simulated = [run for run, spec in self.runs.items() if size > 1 and not spec.on_hardware]
+        parts = (simulated[first : first + size] for first in range(0, len(simulated), size))
+        return {_digest([layout.numerics_digest(), *part]): part for part in parts}
+
+    def unfinished_batches(self) -> list[str]:
+        return [name for name, runs in self.batches.items() if not self.missing.isdisjoint(runs)]
 
     def run_stamps(self) -> list[str]:
-        """Within the store. Asking for these alone keeps Snakemake's graph small."""
-        return [
-            f"{run_id}/{layout.stamp_name(run.on_hardware)}" for run_id, run in self.runs.items()
-        ]
+        """Of the runs that are jobs of their own, within the store.
 
-    def overlooked(self, *, collected: bool) -> list[str]:
-        """Missing runs that Snakemake would not notice by their stamps.
+        Asking for these alone keeps Snakemake's graph small.
+        """
+        singles = self.hardware_runs if self.batches else self.runs
+        return [f"{run}/{layout.stamp_name(self.runs[run].on_hardware)}" for run in singles]
+
+    def overlooked_files(self, *, collected: bool) -> list[str]:
+        """What Snakemake would not notice to be missing, within the store.
 
         It looks for no stamp beneath tables that are up to date, nor for a stamped run's tables.
         """
-        stamp = layout.stamp_name()
-        return [run for run in self.missing if collected or (self.store / run / stamp).exists()]
-
-    def batches(self) -> dict[int, list[str]]:
-        """The missing runs of each batch.
-
-        Batches are cut from all runs, so that a cluster job, which plans anew, finds the same.
-        """
-        size = self.study.settings.runs_per_job
-        if size == 1:
-            return {}
-        missing = set(self.missing).difference(self.hardware_runs)
-        batches: dict[int, list[str]] = {}
-        for position, run_id in enumerate(self.runs):
-            if run_id in missing:
-                batches.setdefault(position // size, []).append(run_id)
-        return batches
+        files = []
+        for stamp in self.run_stamps():
+            run = stamp.partition("/")[0]
+            if run in self.missing and (collected or (self.store / stamp).exists()):
+                simulated = [f"{run}/{name}" for name in layout.file_names()]
+                files += [stamp] if self.runs[run].on_hardware else simulated
+        return files
 
     def memory_mb(self, run_ids: Sequence[str], attempt: int) -> int:
         needed = max(self.study.estimates[run_id].memory_mb for run_id in run_ids)
@@ -114,3 +108,7 @@ class Plan:
             from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
 
             check_devices(map(self.runs.__getitem__, sorted(waiting)), self.study.settings.account)
+
+
+def _digest(words: list[str]) -> str:
+    return hashlib.sha256(" ".join(words).encode()).hexdigest()[:12]

@@ -1,5 +1,6 @@
 """Gathering a study's runs into its tables, one run at a time."""
 
+import hashlib
 import json
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -19,6 +20,7 @@ _ROWS_AT_ONCE = 256
 def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
     """Write the study's Parquet files. Returns what its user should be told."""
     axes = AxisFinder()
+    content = hashlib.sha256()  # tells tables that belong together
     rows: list[dict[str, Any]] = []
     total = diverged = warned = 0
     writers: dict[str, TableWriter] = {}
@@ -39,11 +41,13 @@ def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
                 writer(name).add(table)
             axes.add(run.spec)
             rows.append(_row(run))
+            content.update(repr(rows[-1]).encode())
             total += 1
             diverged += run.summary["status"] == "diverged"
             warned += bool(run.summary.get("warnings"))
         writer("runs").add(pa.Table.from_pylist(rows, SCHEMAS["runs"]))
-        writer("runs").notes = {"axes": axes.names()}
+        for each in writers.values():
+            each.notes = {"axes": axes.names(), "content": content.hexdigest()[:16]}
     for name in SCHEMAS.keys() - writers.keys():
         (study_folder / f"{name}.parquet").unlink(missing_ok=True)
     counts = [(diverged, "diverged", "cause"), (warned, "have warnings", "warnings")]

@@ -16,7 +16,8 @@ HARDWARE_STAMP = ".hardware.done"
 
 _PACKAGE = Path(__file__).parents[1]
 _NUMERICS = (
-    *("algorithm/*.py", "backends/*.py", "problems/**/*.py", "inputs/arrays.py"),
+    *("algorithm/*.py", "backends/*.py", "problems/**/*.py", "inputs/*.py"),
+    *("study/parameters.py", "study/spec.py"),
     *("study/build.py", "study/recording.py", "study/run.py", "study/summary.py"),
     *("store/columns.py", "store/runs.py"),
 )

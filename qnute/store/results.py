@@ -5,7 +5,9 @@ from os import PathLike
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
+from qnute.errors import StoreError
 from qnute.store.parquet import open_table
 
 
@@ -18,8 +20,11 @@ class Results:
             "Give the folder of a study, such as results/paper. To rebuild it from the stored "
             f"runs, delete {self.folder / 'runs.parquet'} and run the study again."
         )
+        if self.folder.is_file():
+            raise StoreError(f"{self.folder} is a file. Give its folder, {self.folder.parent}.")
         with open_table(self.folder / "runs.parquet", self._remedy) as (_, notes):
             self.axes: list[str] = notes["axes"]
+        self._content = notes["content"]
 
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r}, axes={self.axes})"
@@ -47,8 +52,14 @@ class Results:
     def _read(self, name: str) -> pd.DataFrame:
         path = self.folder / f"{name}.parquet"
         hint = "Options have `prices`, and other problems `solution`. " * (not path.exists())
-        with open_table(path, hint + self._remedy) as (file, _):
-            frame: pd.DataFrame = file.read().to_pandas()
+        with open_table(path, hint + self._remedy) as (file, notes):
+            if notes["content"] != self._content:
+                raise StoreError(f"{self.folder} has been rewritten since. Load it again.")
+            table = file.read()
+        # Whole numbers with gaps would become floats, and large seeds would merge.
+        gaps = any(column.null_count for column in table.columns if column.type == "int64")
+        types = {pa.int64(): pd.Int64Dtype()} if gaps else {}
+        frame: pd.DataFrame = table.to_pandas(types_mapper=types.get)
         return frame
 
 

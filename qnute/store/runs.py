@@ -33,7 +33,11 @@ def write_run(store: Path, result: RunResult) -> None:
         values = {_PRICE_NAMES.get(name, name): column for name, column in values.items()}
     else:
         values = values | {f"{name}_imag": column.imag for name, column in values.items()}
-    notes = {"spec": spec.to_json(), "summary": result.summary, "numerics": numerics_digest()}
+    notes = {
+        "spec": spec.to_json(complete=True),
+        "summary": result.summary,
+        "numerics": numerics_digest(),
+    }
     remove_stamps(folder)
     for file, name, columns in zip(
         TABLES, ("fidelities", kind), (result.fidelities, values), strict=True

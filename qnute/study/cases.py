@@ -7,13 +7,12 @@ from typing import Any
 from qnute.errors import InputError
 from qnute.inputs.sheets import read_rows
 from qnute.inputs.text import decode, read_bytes
-from qnute.problems.black_scholes.contracts import CONTRACTS
 from qnute.study.definitions import Library
 from qnute.study.faults import Faults
 from qnute.study.parameters import PARAMETERS
 from qnute.study.values import convert, key_name, nearest_key, plain_word
 
-_NOTE_COLUMNS = ("note", "comment", "remark", "description")
+_NOTE_COLUMNS = ("#", "note", "comment", "remark", "description")
 
 Sweep = dict[str, list[Any]]  # each parameter's values; empty if all of them were faulty
 
@@ -44,9 +43,7 @@ def read_sweep(mapping: Mapping[str, Any], faults: Faults, where: str = "") -> S
         values = []
         for item in axis:
             with faults.collecting(where):
-                value = convert(PARAMETERS[name], item)
-                built_in = name == "option" and plain_word(value) in CONTRACTS
-                values.append(plain_word(value) if built_in else value)
+                values.append(convert(PARAMETERS[name], item))
         sweep[name] = list(dict.fromkeys(values))
     return sweep
 
@@ -79,11 +76,13 @@ def _listed(section: str, content: object, faults: Faults) -> Iterator[tuple[str
 def _sheet(path: Path, faults: Faults) -> Iterator[tuple[str, dict[str, Any]]]:
     """A header of keys, then one case a row. An empty cell keeps the study's own value."""
     text = decode(read_bytes(path), path.name)
-    rows = read_rows(text, path.name, _is_header)
+    rows = read_rows(text, path.name, _rank_as_header, _is_note)
     if not rows:
         return
     (line, header), *body = rows
-    titled = ((title, column) for column, title in enumerate(header) if _is_title(title))
+    titled = (
+        (title, column) for column, title in enumerate(header) if title and not _is_note(title)
+    )
     columns = canonical_keys(titled, faults, f"{path.name}, line {line}: ")
     for line, cells in body:
         where = f"{path.name}, line {line}: "
@@ -93,15 +92,16 @@ def _sheet(path: Path, faults: Faults) -> Iterator[tuple[str, dict[str, Any]]]:
                 f"{where}a cell has no header above it. Name its column; or, if the comma is a "
                 "decimal comma, put the number in quotes."
             )
-        elif cells != header:
+        elif cells != header and filled.keys() & columns.values():
             yield where, {name: filled[at] for name, at in columns.items() if at in filled}
 
 
-def _is_title(cell: str) -> bool:
-    return bool(cell) and plain_word(cell).removesuffix("s") not in _NOTE_COLUMNS
+def _is_note(title: str) -> bool:
+    return plain_word(title).removesuffix("s") in _NOTE_COLUMNS
 
 
-def _is_header(cells: list[str]) -> bool:
-    """Mostly keys, misspelt ones included."""
-    titles = list(filter(_is_title, cells))
-    return 2 * sum(nearest_key(title, 0.85) is not None for title in titles) > len(titles)
+def _rank_as_header(cells: list[str]) -> int:
+    """How many cells are keys, misspelt ones included, provided that most are."""
+    titles = [cell for cell in cells if cell and not _is_note(cell)]
+    keys = sum(nearest_key(title, 0.85) is not None for title in titles)
+    return keys if 2 * keys > len(titles) else 0

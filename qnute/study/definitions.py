@@ -116,6 +116,8 @@ def _legs(content: object) -> list[list[Any]]:
     legs = []
     for written in content:  # type: ignore[attr-defined]
         leg = {plain_word(str(name)): value for name, value in written.items()}
+        if len(leg) < len(written):
+            raise InputError("a key of a leg is given twice. Keep one.")
         for name in leg.keys() - _LEG_KEYS.keys():
             raise InputError(f"{name} is not a key of a leg; use {', '.join(_LEG_KEYS)}.")
         kind, strike, weight, cash = (

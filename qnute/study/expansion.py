@@ -14,9 +14,9 @@ from qnute.study.definitions import Library
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
 from qnute.study.parameters import PARAMETERS, SETTINGS, StudySettings
-from qnute.study.resolve import resolve
+from qnute.study.resolve import DEFAULTS, resolve
 from qnute.study.spec import RunSpec
-from qnute.study.values import convert, shorten
+from qnute.study.values import convert, plain_word, shorten
 
 MOST_RUNS = 100_000
 
@@ -52,7 +52,10 @@ def expand(config: Mapping[str, Any], folder: Path = Path(), faults: Faults | No
     if total > MOST_RUNS:
         faults.add(f"The axes multiply to {total:,} runs, and the limit is {MOST_RUNS:,}.")
     else:
-        _add_runs(study, sweeps, excluded, library, faults)
+        added = [_add_runs(study, sweep, excluded, library, faults) for sweep in sweeps]
+        study.warnings += _idle_keys(top, cases, [used for used, _ in added])
+        unmatched = set(range(len(excluded))).difference(*(matched for _, matched in added))
+        study.warnings += [f"exclude: entry {at + 1} matches no run." for at in sorted(unmatched)]
     if not study.runs and not faults:
         faults.add("exclude: it drops every run. Remove an entry.")
     if study.settings.qpu_budget is None and any(run.on_hardware for run in study.runs.values()):
@@ -61,11 +64,6 @@ def expand(config: Mapping[str, Any], folder: Path = Path(), faults: Faults | No
             "this study may use."
         )
     faults.raise_any()
-    study.warnings += [
-        f"{name} has no effect, as every case overrides it."
-        for name in top
-        if all(name in case for case in cases)
-    ]
     return study
 
 
@@ -84,40 +82,57 @@ def _settings(config: Mapping[str, Any], faults: Faults) -> StudySettings:
 
 
 def _add_runs(
-    study: Study, sweeps: list[Sweep], excluded: list[Sweep], library: Library, faults: Faults
-) -> None:
-    idle = dict.fromkeys(name for sweep in sweeps for name in sweep)
-    unmatched = set(range(len(excluded)))
-    for sweep in sweeps:
-        # A key without one sound value stands at its default, so that other faults still show.
-        faulty = [name for name, axis in sweep.items() if not axis]
-        sound = {name: axis for name, axis in sweep.items() if axis}
-        for values in product(*sound.values()):
-            given = dict(zip(sound, values, strict=True))
-            with faults.collecting(unless_about=faulty):
-                spec = resolve(given, library)
-                matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
-                unmatched -= matches
-                for name in given.keys() & idle.keys() if idle else ():
-                    if name in spec.applicable:
-                        del idle[name]
-                if not matches and spec.run_id not in study.runs:
-                    study.estimates[spec.run_id] = check_run(spec)
-                    study.runs[spec.run_id] = spec
-            if faults.overflowing:
-                return
-    study.warnings += [
-        f"{name} applies to none of the runs. It applies when "
-        f"{PARAMETERS[name].declared.applies.text}."
-        for name in idle
-    ]
-    study.warnings += [f"exclude: entry {at + 1} matches no run." for at in sorted(unmatched)]
+    study: Study, sweep: Sweep, excluded: list[Sweep], library: Library, faults: Faults
+) -> tuple[set[str], set[int]]:
+    """Returns the keys that apply to any of the sweep's runs, and the exclusions that match any."""
+    used: set[str] = set()
+    matched: set[int] = set()
+    # A key without one sound value stands at its default, so that other faults still show.
+    faulty = [name for name, axis in sweep.items() if not axis]
+    sound = {name: axis for name, axis in sweep.items() if axis}
+    for values in product(*sound.values()):
+        if faults.overflowing:
+            break
+        given = dict(zip(sound, values, strict=True))
+        with faults.collecting(unless_about=faulty):
+            spec = resolve(given, library)
+            matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
+            matched |= matches
+            used |= spec.applicable.keys()
+            if not matches and spec.run_id not in study.runs:
+                study.estimates[spec.run_id] = check_run(spec)
+                study.runs[spec.run_id] = spec
+    return used, matched
+
+
+def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str]:
+    """Warnings for keys without effect. `used` holds, for each case, the keys that apply in it."""
+    pairs = list(zip(cases, used, strict=True))
+    warnings = []
+    for name, key in PARAMETERS.items():
+        condition = f"It applies when {key.declared.applies.text}."
+        inheriting = [name in applying for case, applying in pairs if name not in case]
+        if name in top and not inheriting:
+            warnings.append(f"{name} has no effect, as every case overrides it.")
+        elif name in top and not any(inheriting):
+            warnings.append(f"{name} applies to none of the runs. {condition}")
+        if idle := sum(name in case and name not in applying for case, applying in pairs):
+            warnings.append(
+                f"{name} has no effect in {idle} of the cases that give it. {condition}"
+            )
+    return warnings
 
 
 def _matches(entry: Sweep, given: dict[str, Any], spec: RunSpec) -> bool:
     """Whether each of the entry's keys applies, and has its value as written or as resolved."""
     return all(
         name in spec.applicable
-        and (spec.applicable[name] in values or given.get(name, PARAMETERS[name].default) in values)
+        and not {_alike(spec.applicable[name]), _alike(given.get(name, DEFAULTS[name]))}.isdisjoint(
+            map(_alike, values)
+        )
         for name, values in entry.items()
     )
+
+
+def _alike(value: object) -> object:
+    return plain_word(value) if isinstance(value, str) else value

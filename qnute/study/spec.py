@@ -51,8 +51,10 @@ class RunSpec:
     def describe(self) -> str:
         return ", ".join(f"{name}: {format_value(value)}" for name, value in self.chosen.items())
 
-    def to_json(self) -> str:
-        return json.dumps([self.chosen, self.definitions, self.files])
+    def to_json(self, *, complete: bool = False) -> str:
+        """A complete one spells out the defaults too, so that it holds without this code."""
+        values = vars(self.parameters) if complete else self.chosen
+        return json.dumps([values, self.definitions, self.files])
 
     @classmethod
     def from_json(cls, text: str) -> "RunSpec":

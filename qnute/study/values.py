@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from qnute.errors import InputError
-from qnute.inputs.numbers import parse_number
+from qnute.inputs.numbers import may_be_thousands, parse_number
 from qnute.study.declarations import Key
 from qnute.study.parameters import PARAMETERS, SETTINGS
 from qnute.study.spec import format_value
@@ -116,6 +116,8 @@ def _interpret(key: Key, written: object, text: str | None) -> object:
     number = parse_number(text)
     if number is None or (text.endswith("%") and not key.declared.percent):
         raise ValueError
+    if key.kind is int and may_be_thousands(text) and 1000 * number <= (key.declared.at_most or 0):
+        raise ValueError
     return int(number) if key.kind is int and number == int(number) else float(number)
 
 
@@ -125,6 +127,8 @@ def _hint(key: Key, written: object) -> str:
     declared = key.declared
     if declared.percent and number is not None and "%" not in text and 0.5 < abs(number) <= 300:
         return f" If you meant a percentage, write {text}% or {float(number) / 100:g}."
+    if key.kind is int and may_be_thousands(text):
+        return " Leave out the thousands separator."
     if "," in text and isinstance(written, str):
         return " Write a list as [2, 4], and a number with a decimal point and no separators."
     nearest = get_close_matches(plain_word(text), declared.choices, n=1)

@@ -93,3 +93,11 @@ def test_the_fitted_order():
 def test_every_figure_has_a_drawer_and_a_caption():
     captions = (ROOT / "workflow/report/figure.rst").read_text()
     assert set(FIGURES) == set(DRAWERS) == {name for name in FIGURES if f'"{name}":' in captions}
+
+
+def test_unrelated_cases_get_a_panel_each_and_stand_at_their_own_values(tmp_path):
+    cases = [{"strike": 60 + at, "sigma": 0.1 + at / 50, "T": 1 + at % 3} for at in range(12)]
+    data = StudyData(stored_study(tmp_path, qubits=2, steps=2, cases=cases))
+    assert len(arrange(data.runs, data.axes, share=False).runs) == 12
+    panels = DRAWERS["fidelity"](data).figure.axes
+    assert [axes.lines[0].get_xdata()[0] for axes in panels] == list(range(60, 72))

@@ -180,7 +180,7 @@ def test_a_code_edit_neither_resubmits_nor_deletes(service, tmp_path, monkeypatc
     stored = compute(tmp_path)
     monkeypatch.setattr(layout, "numerics_digest", lambda: "edited")
     monkeypatch.setattr("qnute.algorithm.damping.NOISE_MARGIN", 1.0)
-    assert Plan(study(**CONFIG), tmp_path).missing == []
+    assert Plan(study(**CONFIG), tmp_path).missing == set()
     assert compute(tmp_path).tables == undisturbed
     shutil.rmtree(tmp_path / stored.spec.run_id)
     with pytest.raises(HardwareError, match="other circuits"):

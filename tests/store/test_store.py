@@ -179,3 +179,12 @@ def test_a_job_loads_no_heavy_library_and_its_numerics_are_digested(tmp_path):
         if name.startswith(("qnute.algorithm.", "qnute.backends.", "qnute.problems.")):
             path = ROOT / name.replace(".", "/")
             assert path.is_dir() or path.with_suffix(".py") in digested
+
+
+def test_tables_of_two_versions_of_a_study_are_never_mixed(tmp_path):
+    config = {"qubits": 2, "steps": 2, "backend": ["statevector", "shots"]}
+    results = qnute.load(stored_study(tmp_path, seed=[2**60, 2**60 + 1], **config))
+    assert results.runs["seed"].dropna().tolist() == [2**60, 2**60 + 1]
+    stored_study(tmp_path, **config)
+    with pytest.raises(qnute.StoreError, match="Load it again"):
+        _ = results.prices

@@ -111,6 +111,7 @@ def test_a_case_overrides_the_top_level():
 def test_exclusion_sees_capped_values_and_spares_runs_it_does_not_apply_to():
     assert len(study(qubits=[2, 4], domain_size=[2, 4], exclude=[{"D": 2}]).runs) == 1
     assert len(study(option=["call", "bull"], exclude=[{"strike": 75}]).runs) == 1
+    assert len(study(option=["call", "Bull Spread"], exclude=[{"option": "BULL"}]).runs) == 1
 
 
 def test_an_excluded_run_may_be_faulty():
@@ -120,8 +121,12 @@ def test_an_excluded_run_may_be_faulty():
 
 def test_what_has_no_effect_gets_a_warning():
     warnings = study(shots=5, qubits=3, cases=[{"qubits": 4}], exclude=[{"option": "put"}]).warnings
-    assert [text.split()[0] for text in warnings] == ["shots", "exclude:", "qubits"]
+    assert [text.split()[0] for text in warnings] == ["qubits", "shots", "exclude:"]
     assert study(option=["call", "bull"], strike=80).warnings == []
+    cases = [
+        {"option": option, "strike": strike} for option in ("call", "bull") for strike in (60, 70)
+    ]
+    assert study(cases=cases).warnings[0].startswith("strike has no effect in 2 of the cases")
 
 
 def test_all_faults_are_reported_together():

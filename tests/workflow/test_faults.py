@@ -41,11 +41,30 @@ def test_a_kill_in_mid_run_is_recovered_with_identical_numbers(tmp_path):
     assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "undisturbed", **config))
 
 
+def test_an_interrupted_batch_keeps_its_finished_runs(tmp_path):
+    (tmp_path / "mine.yaml").write_text(
+        f"qubits: 3\nstrike: {list(range(60, 90))}\nruns_per_job: 30"
+    )
+    command = snakemake_command(*NO_FIGURES, "--configfile", "mine.yaml")
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.DEVNULL, process_group=0
+    ) as process:
+        while len(stamps := list(tmp_path.glob("results/runs/*/.*.done"))) < 3:
+            assert process.poll() is None
+            time.sleep(0.02)
+        os.killpg(process.pid, signal.SIGTERM)
+    times = [stamp.stat().st_mtime_ns for stamp in stamps]
+    assert jobs_in(execute(command, tmp_path))["simulate_batch"] == 1
+    assert [stamp.stat().st_mtime_ns for stamp in stamps] == times
+    assert len(qnute.load(tmp_path / "results/mine").runs) == 30
+
+
 def test_a_faulty_study_stops_before_any_job(tmp_path):
     output = run_study(tmp_path, "volatility: 20\nqubit: 3\nsteps: 5\nsteps: 6", succeeds=False)
     for phrase in ("write 20% or 0.2", "Did you mean qubits?", "steps is given twice"):
         assert phrase in output
     assert "Traceback" not in output
+    assert "File " not in output
     assert not (tmp_path / "results").exists()
 
 

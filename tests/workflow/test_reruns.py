@@ -25,10 +25,14 @@ def test_adding_and_removing_values(tmp_path):
     assert volatilities() == [0.1, 0.2, 0.4]
     # Results copied from elsewhere come without Snakemake's own records.
     shutil.rmtree(tmp_path / ".snakemake")
+    outdated = tmp_path / "results/mine/figures/prices.png"
+    outdated.parent.mkdir()
+    outdated.touch()
     assert (
         jobs_in(run_study(tmp_path, BASE + "sigma: [0.4, 0.1]", *NO_FIGURES))["simulate_run"] == 0
     )
     assert volatilities() == [0.4, 0.1]
+    assert not outdated.exists()
     shared = jobs_in(run_study(tmp_path, BASE + "sigma: [0.2, 0.3]", "--dry-run", name="other"))
     assert shared["simulate_run"] == 1
 
@@ -61,21 +65,23 @@ def test_edits_rerun_what_they_touch(tmp_path):
     run_study(tmp_path, BASE, root=root)
     assert due_after_editing("cli/price.py") == set()
     assert due_after_editing("analysis/figures/curves.py") == {"draw_figure"}
-    assert "simulate_run" in due_after_editing("algorithm/systems.py")
+    assert "simulate_run" in due_after_editing("study/parameters.py")
     assert jobs_in(run_study(tmp_path, BASE, *NO_FIGURES, root=root))["simulate_run"] == 1
 
 
 def test_batches_give_the_same_runs_and_skip_stored_ones(tmp_path):
     config = {"qubits": 2, "steps": 5, "backend": "shots", "study": "mine"}
     stored_study(tmp_path / "results", seed=[0, 1, 2, 4], **config)
-    before = {
-        path: path.stat().st_mtime_ns for path in (tmp_path / "results/runs").glob("*/*.parquet")
-    }
+    before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/runs/*/*.parquet")}
     text = BASE + "backend: shots\nseed: [0, 1, 2, 3, 4, 5, 6]\n"
     jobs = jobs_in(run_study(tmp_path, text + "runs_per_job: 3", *NO_FIGURES))
-    assert {name for name in jobs if "simulate" in name} == {"simulate_batch_1", "simulate_batch_2"}
+    assert (jobs["simulate_batch"], jobs["simulate_run"]) == (3, 0)
     assert all(path.stat().st_mtime_ns == time for path, time in before.items())
-    assert not jobs_in(run_study(tmp_path, text, "--dry-run", *NO_FIGURES))
-    assert_same_numbers(
-        tmp_path / "results/mine", stored_study(tmp_path / "alone", seed=list(range(7)), **config)
+    assert not jobs_in(run_study(tmp_path, text + "runs_per_job: 3", *NO_FIGURES))
+    shutil.rmtree(next(iter(before)).parent)
+    assert (
+        jobs_in(run_study(tmp_path, text + "runs_per_job: 3", *NO_FIGURES))["simulate_batch"] == 1
     )
+    assert jobs_in(run_study(tmp_path, text, "--dry-run"))["simulate_run"] == 0
+    alone = stored_study(tmp_path / "alone", seed=list(range(7)), **config)
+    assert_same_numbers(tmp_path / "results/mine", alone)

@@ -1,6 +1,7 @@
 rule collect_results:
     input:
         runs=[f"{RUNS}/{stamp}" for stamp in PLAN.run_stamps()],
+        batches=list(map(batch_stamp, PLAN.batches)),
     output:
         tables=[f"{STUDY}/{table}.parquet" for table in PLAN.tables],
         stamp=f"{STUDY}/{PLAN.stamp}",
@@ -12,6 +13,6 @@ rule collect_results:
         mem_mb=summary_memory,
         runtime=summary_runtime,
     params:
-        unused_figures=[name for name in FIGURES if name not in PLAN.figures],
+        run_ids=run_ids_of,
     script:
         "../scripts/collect_results.py"

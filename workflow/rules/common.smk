@@ -2,7 +2,6 @@
 import sys
 from pathlib import Path
 
-from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 # A checkout runs its own code, whichever qnute is installed.
@@ -10,7 +9,6 @@ CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 if (CHECKOUT / "qnute" / "__init__.py").exists():
     sys.path.insert(0, str(CHECKOUT))
 
-from qnute.analysis.catalog import FIGURES
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import QnuteError
 from qnute.jobs.plan import Plan
@@ -18,13 +16,18 @@ from qnute.store.layout import HARDWARE_STAMP, file_names, source_digest
 from qnute.study.loading import load_study
 
 
+def on_disk(path):
+    return Path(workflow.pathvars.apply(path))
+
+
 def read_study():
     # Files are read afresh, as Snakemake's merged config hides duplicate keys.
     imported = workflow.modifier.parent_modifier is not None
     overrides = dict(config if imported else workflow.config_settings.config)
     files = [] if imported else list(workflow.overwrite_configfiles)
-    if "study_file" in overrides:
-        files.insert(0, str(overrides.pop("study_file")))
+    named = overrides.pop("study_file", [])
+    files = (named if isinstance(named, list) else [str(named)]) + files
+    overrides |= overrides.pop("study_overrides", {})  # from `qnute run`
     if not files and not (imported and overrides):
         files = [PAPER_STUDY]
     return load_study([Path(file) for file in files], overrides)
@@ -32,14 +35,15 @@ def read_study():
 
 def plan_study():
     try:
-        plan = Plan(read_study(), Path(workflow.pathvars.apply(RUNS)))
+        plan = Plan(read_study(), on_disk(RUNS))
         if workflow.is_main_process:
             for warning in plan.warnings():
                 logger.warning(f"Warning: {warning}")
             if not {"--unlock", "--report"}.intersection(sys.argv):
                 plan.check_devices()
     except QnuteError as error:
-        raise WorkflowError(str(error)) from None
+        # Snakemake would add a stack to any exception but this one.
+        sys.exit(f"Error: {error}")
     return plan
 
 
@@ -53,8 +57,9 @@ PYTHON = [sys.executable, "-P", "-m"]
 
 def study_targets():
     stamp = f"{STUDY}/{PLAN.stamp}"
-    collected = Path(workflow.pathvars.apply(stamp)).exists()
-    targets = [stamp, *run_files(PLAN.overlooked(collected=collected))]
+    overlooked = PLAN.overlooked_files(collected=on_disk(stamp).exists())
+    targets = [stamp, *(f"{RUNS}/{name}" for name in overlooked)]
+    targets += map(batch_stamp, PLAN.unfinished_batches())
     targets += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
     targets += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
     for figure in PLAN.figures:
@@ -62,16 +67,27 @@ def study_targets():
     return targets
 
 
-def run_files(run_ids):
-    return [f"{RUNS}/{name}" for name in PLAN.run_files(run_ids)]
+def batch_stamp(batch):
+    return f"{STUDY}/.batches/{batch}.done"
+
+
+def reopen_batches():
+    for batch in PLAN.unfinished_batches():
+        on_disk(batch_stamp(batch)).unlink(missing_ok=True)
+
+
+def runs_of(wildcards):
+    return (
+        [wildcards.run] if "run" in wildcards.keys() else PLAN.batches[wildcards.batch]
+    )
 
 
 # Snakemake does not track params that take `input` or `output`. A run's id and stamp say
 # when it is due, and so it stays valid when another study, or a batch, has computed it.
 def simulation_command(wildcards, output):
-    folders = [Path(file).parent for file in output if file.endswith(".done")]
-    specs = [PLAN.runs[folder.name].to_json() for folder in folders]
-    return [*PYTHON, "qnute.jobs.simulate", str(folders[0].parent), *specs]
+    results = Path(output[0]).parents[2]
+    specs = [PLAN.runs[run_id].to_json() for run_id in runs_of(wildcards)]
+    return [*PYTHON, "qnute.jobs.simulate", str(results / "runs"), *specs]
 
 
 def hardware_job(wildcards, output):
@@ -82,18 +98,20 @@ def hardware_job(wildcards, output):
     }
 
 
+def run_ids_of(wildcards, output):
+    return " ".join(PLAN.runs)
+
+
 def presentation_command(wildcards, input):
     return [*PYTHON, "qnute.jobs.present", input.runs]
 
 
-def memory_of(run_ids=None):
-    return lambda wildcards, attempt: PLAN.memory_mb(
-        run_ids or [wildcards.run], attempt
-    )
+def memory_of(wildcards, attempt):
+    return PLAN.memory_mb(runs_of(wildcards), attempt)
 
 
-def runtime_of(run_ids=None):
-    return lambda wildcards, attempt: PLAN.minutes(run_ids or [wildcards.run], attempt)
+def runtime_of(wildcards, attempt):
+    return PLAN.minutes(runs_of(wildcards), attempt)
 
 
 def group_of(wildcards):

@@ -21,33 +21,33 @@ rule simulate_run:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=memory_of(),
-        runtime=runtime_of(),
+        mem_mb=memory_of,
+        runtime=runtime_of,
     params:
         command=simulation_command,
     shell:
         "{params.command:q} --log {log:q}"
 
 
-# With runs_per_job. A rule without wildcards takes precedence for the files that it names.
-for number, batch in PLAN.batches().items():
+# With runs_per_job. The runs' files are no outputs here, so an interruption keeps them.
+rule simulate_batch:
+    output:
+        touch(batch_stamp("{batch}")),
+    log:
+        f"{STUDY}/logs/batch_{{batch}}.log",
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=memory_of,
+        runtime=runtime_of,
+    params:
+        command=simulation_command,
+    shell:
+        "{params.command:q} --log {log:q}"
 
-    rule:
-        name:
-            f"simulate_batch_{number}"
-        output:
-            run_files(batch),
-        log:
-            f"{STUDY}/logs/batch_{number}.log",
-        conda:
-            "../../environment.yml"
-        resources:
-            mem_mb=memory_of(batch),
-            runtime=runtime_of(batch),
-        params:
-            command=simulation_command,
-        shell:
-            "{params.command:q} --log {log:q}"
+
+if workflow.is_main_process:
+    reopen_batches()
 
 
 # It only waits for IBM, so it stays on the machine that has the account and the network.

@@ -56,17 +56,22 @@ def arrange(
         few = share and len(set(labelled([*lines, name]))) <= _FEW_SERIES
         if name not in ("option", "problem") and (not lines or few):
             lines.append(name)
+    # A sheet of unrelated cases is better off with a panel for each than with lines left out.
+    if len(set(labelled(lines))) > MOST_SERIES and len(set(labelled(free))) <= MOST_PANELS:
+        lines = []
     # The contract titles a panel even if there is only one.
     titled = [name for name in dict.fromkeys(["option", *free]) if name not in (*lines, x)]
-    titles, labels = labelled(titled), labelled(lines)
+    labels = labelled(lines)
+    if any(labels):
+        labels = [label or f"no {' or '.join(map(short_name, lines))}" for label in labels]
     series = _at_most(_in_order(labels), MOST_SERIES, "lines", notes)
-    panels: dict[str, dict[str, list[Row]]] = {
-        title: {} for title in _at_most(list(dict.fromkeys(titles)), MOST_PANELS, "panels", notes)
-    }
-    for run, title, label in zip(finished, titles, labels, strict=True):
-        if title in panels and label in series:
-            panels[title].setdefault(label, []).append(run)
-    return Arrangement(series, panels, notes)
+    panels: dict[str, dict[str, list[Row]]] = {}
+    for run, title, label in zip(finished, labelled(titled), labels, strict=True):
+        if label in series:
+            panels.setdefault(title, {}).setdefault(label, []).append(run)
+    return Arrangement(
+        series, dict(_at_most(list(panels.items()), MOST_PANELS, "panels", notes)), notes
+    )
 
 
 def _label(run: Row, name: str, by_size: bool) -> str:

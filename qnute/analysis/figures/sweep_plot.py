@@ -45,18 +45,18 @@ class XAxis:
         self._words = list(dict.fromkeys(value_text(run, name) for run in runs))
         self._places = {word: place for place, word in enumerate(self._words)}
         self.values = sorted({self.position(run) for run in runs}) or [0]
-        self.log = self.numeric and self.values[-1] >= 15 * self.values[0] > 0
+        self._stepped = not self.numeric or name in ("qubits", "domain_size")
+        self.log = not self._stepped and self.values[-1] >= 15 * self.values[0] > 0
 
     def position(self, run: Row) -> float:
         return float(run[self._name] if self.numeric else self._places[value_text(run, self._name)])
 
-    def nudge(self, positions: "pd.Index[float]", share: float) -> "pd.Index[float]":
-        """Move points sideways by a share of the axis, so that no error bar hides another."""
-        if len(self.values) > MANY_VALUES:
-            return positions
-        if self.log:
-            return positions * float((self.values[-1] / self.values[0]) ** share)
-        return positions + share * (self.values[-1] - self.values[0] or 1)
+    def nudge(self, positions: "pd.Index[float]", offset: float) -> "pd.Index[float]":
+        """Move points sideways, so that no error bar hides another.
+
+        Only where every value has a tick of its own, and so cannot be misread.
+        """
+        return positions + offset if self._stepped else positions
 
     def decorate(self, axes: Axes) -> None:
         axes.set_xlabel(_X_LABELS.get(self._name, self._name.replace("_", " ").capitalize()))
@@ -66,12 +66,17 @@ class XAxis:
             gap = max(1, len(self._words) // MANY_VALUES)
             words = [for_matplotlib(word or "n/a") for word in self._words[::gap]]
             axes.set_xticks(range(0, len(self._words), gap), words, rotation=30, ha="right")
-        elif len(self.values) == 1 or self._name in ("qubits", "domain_size"):
+        elif len(self.values) == 1 or self._stepped:
             axes.set_xticks(self.values)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5))
-        if len(self.values) == 1:
-            axes.set_xlim(self.values[0] - 1, self.values[0] + 1)
+        # The same limits in every panel, whichever of the values it has.
+        low, high = self.values[0], self.values[-1]
+        if self.log:
+            axes.set_xlim(low / 1.4, high * 1.4)
+        else:
+            margin = 0.4 if self._stepped else 0.05 * (high - low) or 1
+            axes.set_xlim(low - margin, high + margin)
 
 
 def plot_sweep(arrangement: Arrangement, x: str, measures: Sequence[Measure]) -> Canvas:
@@ -81,7 +86,7 @@ def plot_sweep(arrangement: Arrangement, x: str, measures: Sequence[Measure]) ->
             for label, runs in panel.items():
                 centre = (len(arrangement.series) - 1) / 2
                 points = seed_statistics(canvas, runs, x_axis.position, measure)
-                points.index = x_axis.nudge(points.index, 0.015 * (canvas.position(label) - centre))
+                points.index = x_axis.nudge(points.index, 0.06 * (canvas.position(label) - centre))
                 draw_points(canvas, axes, label, points)
             for baseline in measure.baselines:
                 _draw_baseline(canvas, axes, x_axis, panel, baseline)
@@ -127,7 +132,7 @@ def draw_points(canvas: Canvas, axes: Axes, label: str, points: pd.DataFrame) ->
 def _draw_baseline(
     canvas: Canvas, axes: Axes, x_axis: XAxis, panel: dict[str, list[Row]], baseline: Baseline
 ) -> None:
-    """One line if all series share it, else one in each series' colour."""
+    """One line if all series share it, else one for each."""
     table = [
         (label, x_axis.position(run), value)
         for label, runs in panel.items()
@@ -140,7 +145,10 @@ def _draw_baseline(
     shared = np.allclose(frame["y"], frame.groupby("x")["y"].transform("first"), rtol=0.02, atol=0)
     for label, line in [("", frame)] if shared else frame.groupby("label"):
         points = line.drop_duplicates("x")
-        style = baseline.style | ({} if shared else {"color": canvas.style(str(label))["color"]})
+        style = dict(baseline.style)
+        if not shared and "alpha" not in style:  # broad pale lines would blend into new colours
+            style["color"] = canvas.style(str(label))["color"]
+            canvas.notes.append(f"The {baseline.label} has the colour of its line.")
         if len(points) == 1 and len(x_axis.values) == 1:
             axes.axhline(points["y"].iloc[0], **style)
         else:

@@ -126,8 +126,9 @@ def _error(data: StudyData) -> Measure:
 
 def _x_axis(data: StudyData) -> str:
     """n, as in the paper, unless it is fixed or another axis has too many values for lines."""
+    # A parameter that some runs lack would leave them without a place.
     numeric = [
-        name for name in data.axes if any(type(run[name]) in (int, float) for run in data.runs)
+        name for name in data.axes if all(type(run[name]) in (int, float) for run in data.runs)
     ]
     counts = {name: len({run[name] for run in data.runs}) for name in numeric or data.axes}
     if not counts or (
