@@ -1,0 +1,105 @@
+"""What a release has fixed for good. Add to these; never change what is here."""
+
+import inspect
+import shutil
+from dataclasses import fields
+
+import pytest
+
+import qnute
+from qnute.analysis.study_data import StudyData
+from qnute.analysis.tables import write_tables
+from qnute.store.collect import collect
+from qnute.store.columns import SCHEMAS
+from qnute.study.loading import load_study
+from qnute.study.parameters import PARAMETERS, SETTINGS
+from qnute.study.run import Run
+from qnute.study.values import key_name
+from tests.support import PAPER, ROOT, spec_of
+
+FORMAT_1 = ROOT / "tests/data/format_1"
+
+DEFAULTS = {
+    **{"problem": "black_scholes", "option": "call", "strike": 75, "strike_low": 50},
+    **{"strike_high": 100, "cash": 1, "rate": 0.04, "volatility": 0.2, "dividend_yield": 0},
+    **{"diffusion": 0.01, "drift": 0, "decay": 0, "boundary": "dirichlet", "maturity": 3},
+    **{"steps": 500, "qubits": 6, "grid": "log", "smoothing": True, "method": "joint"},
+    **{"stepper": "auto", "rescale": "norm", "readout": "signed", "pick": "random", "seed": 0},
+    **{"backend": "statevector", "shots": 10_000, "circuit": "compressed", "mitigation": True},
+    **{"runs_per_job": 1, "session": False},
+    **dict.fromkeys(["spot", "rate_curve", "volatility_curve", "dividend_curve", "operator"]),
+    **dict.fromkeys(["initial", "domain_size", "x_min", "x_max", "regularisation", "device"]),
+    **dict.fromkeys(["max_rotations", "store_every", "qpu_budget", "account"]),
+}
+ALIASES = {
+    **{"K": "strike", "r": "rate", "sigma": "volatility", "σ": "volatility", "n": "qubits"},
+    **{"q": "dividend_yield", "T": "maturity", "time": "maturity", "N_T": "steps"},
+    **{"D": "domain_size", "x_0": "x_min", "x_N": "x_max"},
+    **dict.fromkeys(["regularization", "delta", "δ"], "regularisation"),
+}
+
+
+def test_public_names():
+    errors = {"AccuracyWarning", "DivergedError", "InputError", "QnuteError", "StoreError"}
+    others = {"EvolutionResult", "Quote", "Results", "evolve", "load", "price", "__version__"}
+    assert {name for name in qnute.__all__ if getattr(qnute, name)} == errors | others
+    greeks = ["price", "delta", "gamma", "theta"]
+    assert [item.name for item in fields(qnute.Quote)] == greeks + [
+        f"exact_{name}" for name in greeks
+    ]
+    evolved = {"times", "states", "norms", "expectations", "residuals", "rotations"}
+    assert {item.name for item in fields(qnute.EvolutionResult)} >= evolved
+    assert list(inspect.signature(qnute.evolve).parameters)[:4] == [
+        "generator",
+        "initial",
+        "time",
+        "steps",
+    ]
+    assert list(inspect.signature(qnute.price).parameters)[:4] == [
+        "option",
+        "spot",
+        "contracts",
+        "curves",
+    ]
+
+
+def test_keys_defaults_and_aliases():
+    assert {name: (PARAMETERS | SETTINGS)[name].default for name in DEFAULTS} == DEFAULTS
+    assert {alias: key_name(alias) for alias in ALIASES} == ALIASES
+
+
+@pytest.mark.parametrize(
+    ("config", "run_id"),
+    [
+        ({}, "09fc50f100a86c2c"),
+        (PAPER | {"option": "put", "qubits": 5, "domain_size": 2}, "6f5f54e1bc992613"),
+        (
+            {"backend": "ibm", "device": "ibm_fez", "qubits": 2, "seed": 3, "qpu_budget": 9},
+            "7c8853116b7d0d50",
+        ),
+    ],
+)
+def test_run_ids(config, run_id):
+    assert spec_of(**config).run_id == run_id
+
+
+def test_a_study_of_format_1_opens_whole_and_means_the_same():
+    results, specs = qnute.load(FORMAT_1 / "study"), load_study([FORMAT_1 / "study.yaml"]).runs
+    assert results.runs["run_id"].tolist() == list(specs)
+    assert results.runs["status"].tolist() == ["ok", "ok", "diverged"]
+    assert (len(results.fidelities), len(results.prices), len(results.solution)) == (11, 44, 4)
+    for name, schema in SCHEMAS.items():
+        assert set(getattr(results, name)) <= set(schema.names)
+    first = results.runs.iloc[0]
+    assert Run(specs[first["run_id"]]).finish().summary["price"] == pytest.approx(first["price"])
+
+
+def test_runs_of_format_1_can_be_gathered_again(tmp_path):
+    stored = qnute.load(FORMAT_1 / "study")
+    shutil.copytree(FORMAT_1 / "runs", tmp_path / "runs")
+    collect([tmp_path / "runs" / run_id for run_id in stored.runs["run_id"]], tmp_path / "again")
+    for name in ("runs", "fidelities", "prices", "solution"):
+        old = getattr(stored, name)
+        assert getattr(qnute.load(tmp_path / "again"), name)[old.columns].equals(old)
+    write_tables(StudyData(tmp_path / "again"))
+    assert "diverged" in (tmp_path / "again/fidelity_table.md").read_text()
