@@ -10,9 +10,12 @@ from qnute.jobs.plan import Plan
 from qnute.study.axes import find_axes
 from qnute.study.estimate import device_cost
 from qnute.study.loading import load_study
+from qnute.study.parameters import PARAMETERS
 from qnute.study.spec import format_value
 
 _COSTS = ("rotations", "two_qubit_gates", "depth", "settings", "total_shots")
+# Counting gates builds the pool, which past this takes gigabytes. No device run has one so large.
+_LARGEST_COUNTED_POOL = 10**7
 
 
 def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
@@ -28,10 +31,15 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     rows = [["run_id", *axes, "stored", *_COSTS, "qpu_seconds", "cpu_seconds", "memory_mb"]]
     cpu_left = qpu_left = 0.0
     for run_id, spec in study.runs.items():
-        estimate, (cost, qpu) = study.estimates[run_id], device_cost(spec)
-        labels = [format_value(spec.applicable.get(name, "-")) for name in axes]
-        numbers = [*(getattr(cost, name) for name in _COSTS), qpu, estimate.seconds]
-        figures = [f"{number:,.0f}" for number in (*numbers, estimate.memory_mb)]
+        estimate = study.estimates[run_id]
+        labels = [_label(name, spec.applicable.get(name, "-")) for name in axes]
+        if estimate.pool_size <= _LARGEST_COUNTED_POOL:
+            cost, qpu = device_cost(spec)
+            counted = [*(getattr(cost, name) for name in _COSTS), qpu]
+        else:
+            qpu, counted = 0.0, [estimate.rotations, *[None] * len(_COSTS)]
+        numbers = [*counted, estimate.seconds, estimate.memory_mb]
+        figures = ["?" if number is None else f"{number:,.0f}" for number in numbers]
         rows.append([run_id, *labels, "no" if run_id in missing else "yes", *figures])
         if run_id in missing:
             cpu_left += estimate.seconds
@@ -49,3 +57,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         print(f"Warning: {warning}", file=sys.stderr)
     plan.check_devices()
     return 0
+
+
+def _label(name: str, value: object) -> str:
+    return PARAMETERS[name].declared.unset if value is None else format_value(value)

@@ -36,6 +36,7 @@ class Estimate:
     substeps: int  # over the whole run
     rounds: int  # of one fit
     rotations: int
+    pool_size: int  # of one fit
     memory_mb: float
     seconds: float
     cautions: tuple[str, ...]
@@ -61,7 +62,9 @@ def _estimate(text: str) -> Estimate:
     if run.max_rotations:
         rotations = min(rotations, run.steps * run.max_rotations)
     megabytes, seconds = resources(run, substeps * rounds, real=real)
-    return Estimate(substeps, rounds, rotations, megabytes, seconds, tuple(problem.cautions))
+    return Estimate(
+        substeps, rounds, rotations, pools[0], megabytes, seconds, tuple(problem.cautions)
+    )
 
 
 def device_cost(spec: RunSpec) -> tuple[costs.Cost, float]:

@@ -61,6 +61,11 @@ def test_plan_tells_stored_runs_from_new_ones(tmp_path, capsys):
     assert "Study mine: 2 runs, 1 stored" in rest[-1]
 
 
+def test_plan_does_not_build_a_huge_pool(capsys):
+    assert main(["plan", "convergence", "--config", "qubits=14", "option=put", "grid=log"]) == 0
+    assert capsys.readouterr().out.splitlines()[1].split()[3:8] == ["?"] * 5
+
+
 @pytest.mark.parametrize(
     "config",
     [

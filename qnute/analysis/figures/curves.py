@@ -173,8 +173,9 @@ def _keep_in_view(canvas: Canvas, axes: Axes, truth: "pd.Series[float]") -> None
 def _zoom(axes: Axes, right: float) -> None:
     if right >= axes.get_xlim()[1]:
         return
-    points = np.concatenate([line.get_xydata() for line in axes.lines if line.get_zorder() > 0])
-    visible, (low, high) = points[points[:, 0] <= 1.05 * right, 1], axes.get_ylim()
+    curves = [np.transpose(line.get_xydata()) for line in axes.lines if line.get_zorder() > 0]
+    visible = np.concatenate([np.append(y[x <= right], np.interp(right, x, y)) for x, y in curves])
+    low, high = axes.get_ylim()
     margin = 0.05 * np.ptp(visible)
     axes.set(
         xlim=(0, right), ylim=(max(low, visible.min() - margin), min(high, visible.max() + margin))
