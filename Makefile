@@ -12,7 +12,7 @@ paper: bytecode
 	$(BIN)/snakemake --cores all
 
 test: .venv/.dev bytecode
-	$(BIN)/pytest -n auto -m "not install"
+	$(BIN)/pytest -n auto --dist worksteal -m "not install"
 
 # Builds two new environments, so it needs a package index and a few minutes.
 test-install: .venv/.dev
