@@ -1,5 +1,6 @@
 """The job that computes one run on a real device."""
 
+import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from qnute.algorithm.pauli import Array
 from qnute.backends.hardware import Access, Hardware
 from qnute.backends.journal import Budget, Journal
 from qnute.backends.service import Connection
-from qnute.jobs.reporting import log
+from qnute.jobs.reporting import job_log, job_parser, log
 from qnute.jobs.simulate import log_outcome, progress_reporter
 from qnute.store.atomic import replace_stamp
 from qnute.store.layout import HARDWARE_STAMP, has_tables, journal_path
@@ -61,3 +62,18 @@ def check_devices(specs: Iterable[RunSpec], account: str | None) -> None:
         with faults.collecting():
             Connection(device, qubits, account)
     faults.raise_any()
+
+
+def main() -> None:
+    parser = job_parser(__doc__)
+    parser.add_argument("store", type=Path)
+    parser.add_argument("spec", type=RunSpec.from_json)
+    parser.add_argument("settings", type=lambda text: StudySettings(**json.loads(text)))
+    parser.add_argument("sharing_budget", nargs="+")
+    given = parser.parse_args()
+    with job_log(given.log):
+        run_on_hardware(given.store, given.spec, given.settings, given.sharing_budget)
+
+
+if __name__ == "__main__":
+    main()

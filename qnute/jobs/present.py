@@ -1,16 +1,14 @@
 """The job that writes the fidelity table, or draws one figure."""
 
-import argparse
 import sys
 from pathlib import Path
 
 from qnute.analysis.study_data import StudyData
-from qnute.jobs.reporting import job_log, log
+from qnute.jobs.reporting import job_log, job_parser, log
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--log", required=True)
+    parser = job_parser(__doc__)
     parser.add_argument("runs", type=Path, help="the study's runs.parquet")
     parser.add_argument("--figure", help="which figure to draw; by default, write the table")
     arguments = parser.parse_args()

@@ -1,5 +1,6 @@
-"""A job's log, and its exit without a traceback on a fault that has a remedy."""
+"""A job's arguments and log, and its exit without a traceback on a fault that has a remedy."""
 
+import argparse
 import logging
 import sys
 from collections.abc import Iterator
@@ -10,6 +11,12 @@ from qnute.errors import QnuteError
 PROGRESS = logging.INFO + 5  # shown on the console as well as in the log
 
 log = logging.getLogger("qnute")
+
+
+def job_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--log", required=True)
+    return parser
 
 
 @contextmanager

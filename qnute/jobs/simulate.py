@@ -1,12 +1,11 @@
 """The simulation job: compute runs, and put them in the store."""
 
-import argparse
 import os
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from qnute.jobs.reporting import PROGRESS, job_log, log
+from qnute.jobs.reporting import PROGRESS, job_log, job_parser, log
 from qnute.store.checkpoint import Checkpoint
 from qnute.store.layout import is_stored
 from qnute.store.runs import write_run
@@ -54,8 +53,7 @@ def log_outcome(result: RunResult) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--log", required=True)
+    parser = job_parser(__doc__)
     parser.add_argument("store", type=Path)
     parser.add_argument("specs", nargs="+", type=RunSpec.from_json)
     arguments = parser.parse_args()

@@ -18,8 +18,8 @@ def test_an_installed_package_runs_the_papers_study(tmp_path, source):
         [package] = tmp_path.glob("*.whl")
     else:
         package = f"git+{ROOT.as_uri()}"  # the last commit
-    python, work = tmp_path / "env/bin/python", tmp_path / "work"
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    python, work = tmp_path / "my env/bin/python", tmp_path / "my work"  # spaces are common
+    subprocess.run([sys.executable, "-m", "venv", python.parents[1]], check=True)
     wanted = ["--constraint", ROOT / "requirements.txt", package]
     fast = [Path(sys.executable).with_name("uv"), "pip", "install", "--compile-bytecode"]
     if subprocess.run([*fast, "--python", python, *wanted], check=False).returncode:

@@ -13,6 +13,7 @@ rule collect_results:
         mem_mb=summary_memory,
         runtime=summary_runtime,
     params:
-        run_ids=run_ids_of,
-    script:
-        "../scripts/collect_results.py"
+        command=collection_command,
+        members=collection_members,
+    shell:
+        "printf %s {params.members:q} | {params.command:q} --log {log:q}"

@@ -1,4 +1,5 @@
 # Reads and checks the study. No rule sees the config before that.
+import json
 import sys
 from pathlib import Path
 
@@ -52,6 +53,7 @@ RUNS = "<results>/runs"
 PLAN = plan_study()
 STUDY = f"<results>/{PLAN.study.settings.study}"
 TABLE_FORMATS = ["csv", "md", "tex"]
+# Rules use `shell`: `script` is slower, and fails if the path to Python has a space.
 PYTHON = [sys.executable, "-P", "-m"]
 
 
@@ -90,16 +92,19 @@ def simulation_command(wildcards, output):
     return [*PYTHON, "qnute.jobs.simulate", str(results / "runs"), *specs]
 
 
-def hardware_job(wildcards, output):
-    return {
-        "spec": PLAN.runs[wildcards.run].to_json(),
-        "settings": vars(PLAN.study.settings),
-        "sharing_budget": PLAN.hardware_runs,
-    }
+def hardware_command(wildcards, output):
+    store, spec = Path(output[0]).parents[1], PLAN.runs[wildcards.run]
+    settings = json.dumps(vars(PLAN.study.settings))
+    arguments = [str(store), spec.to_json(), settings, *PLAN.hardware_runs]
+    return [*PYTHON, "qnute.jobs.hardware", *arguments]
 
 
-def run_ids_of(wildcards, output):
-    return " ".join(PLAN.runs)
+def collection_command(wildcards, output):
+    return [*PYTHON, "qnute.jobs.collect", output.stamp]
+
+
+def collection_members(wildcards, output):
+    return json.dumps({"run_ids": list(PLAN.runs), "batches": list(PLAN.batches)})
 
 
 def presentation_command(wildcards, input):

@@ -63,6 +63,6 @@ rule run_on_hardware:
     resources:
         qpu=1,
     params:
-        job=hardware_job,
-    script:
-        "../scripts/run_on_hardware.py"
+        command=hardware_command,
+    shell:
+        "{params.command:q} --log {log:q}"
