@@ -2,14 +2,13 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from qnute.cli.layout import aligned
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.jobs.plan import Plan
 from qnute.study.axes import find_axes
 from qnute.study.estimate import device_cost
-from qnute.study.loading import load_study
+from qnute.study.loading import load_study, results_folder
 from qnute.study.parameters import PARAMETERS
 from qnute.study.spec import format_value
 
@@ -23,10 +22,10 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         "study", nargs="?", help="a YAML file or a shipped study's name; default: the paper's"
     )
     add_overrides(parser)
-    parser.add_argument("--results", type=Path, default="results", help="default: %(default)s")
     arguments = parser.parse_args(argv)
-    study = load_study([find_study(arguments.study)], read_overrides(arguments.config))
-    plan = Plan(study, arguments.results / "runs")
+    sources = [find_study(arguments.study)], read_overrides(arguments.config)
+    study = load_study(*sources)
+    plan = Plan(study, results_folder(*sources) / "runs")
     axes, missing = find_axes(study.runs.values()), plan.missing
     rows = [["run_id", *axes, "stored", *_COSTS, "qpu_seconds", "cpu_seconds", "memory_mb"]]
     cpu_left = qpu_left = 0.0

@@ -10,6 +10,7 @@ from typing import NoReturn
 from qnute.bundle import ROOT
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.errors import InputError
+from qnute.study.loading import results_folder
 
 # With any of these, the number of cores is the user's or the profile's to choose.
 _SETS_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "-e", "--executor")
@@ -44,9 +45,12 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> NoReturn:
         passed_on += ["--cores", "all"]
     # Snakemake's reader of --configfile takes only clean UTF-8, so it gets just the paths.
     # It would also turn the 01 of a plain KEY=VALUE into 1, but leaves nested values as text.
+    overrides = read_overrides(arguments.config)
+    results = results_folder(studies, overrides)
     config = {
+        "pathvars": {"results": str(results)},
         "study_file": [str(path.absolute()) for path in studies],
-        "study_overrides": read_overrides(arguments.config),
+        "study_overrides": overrides,
     }
     entries = [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in config.items()]
     snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]

@@ -43,11 +43,12 @@ def read_overrides(entries: list[str]) -> dict[str, Any]:
         key, equals, text = entry.partition("=")
         if not equals:
             raise InputError(f"--config {entry}: expected KEY=VALUE.")
-        if key_name(key) in overrides:
-            raise InputError(f"--config: {key_name(key)} is given twice. Keep one.")
+        name = key if key == "pathvars" else key_name(key)
+        if name in overrides:
+            raise InputError(f"--config: {name} is given twice. Keep one.")
         duplicates: list[str] = []
         structured = text.lstrip().startswith(("[", "{"))
-        overrides[key_name(key)] = parse_yaml(text, key, duplicates) if structured else text
+        overrides[name] = parse_yaml(text, key, duplicates) if structured else text
         if duplicates:
             raise InputError(duplicates[0])
     return overrides

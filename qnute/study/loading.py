@@ -32,6 +32,17 @@ def read_config(paths: Sequence[Path]) -> dict[str, Any]:
     return config
 
 
+def results_folder(paths: Sequence[Path], overrides: Mapping[str, Any]) -> Path:
+    """Where Snakemake's own key `pathvars` puts the results."""
+    folder = "results"
+    for layer in [*(_read(path, Faults()) for path in paths), overrides]:
+        pathvars = layer.get("pathvars", {})
+        if not isinstance(pathvars, dict):
+            raise InputError("pathvars: expected a mapping, such as {results: PATH}.")
+        folder = str(pathvars.get("results", folder))
+    return Path(folder)
+
+
 def _merge(layers: list[Mapping[str, Any]], faults: Faults) -> dict[str, Any]:
     config: dict[str, Any] = {}
     for layer in layers:

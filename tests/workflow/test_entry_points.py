@@ -25,12 +25,15 @@ def test_the_papers_study_its_report_and_a_second_run_that_does_nothing(tmp_path
 def test_qnute_run_reads_files_and_values_that_snakemake_cannot(tmp_path):
     path = tmp_path / "try #2: it's" / "café.yaml"
     path.parent.mkdir()
-    path.write_text("qubits: 2\r\nsteps: 5\r\nT: 2\r\n", encoding="utf-16")
+    path.write_text("qubits: 2\r\nsteps: 5\r\nT: 2\r\npathvars: {results: out}", encoding="utf-16")
     overrides = ["--config", "n=[2, 3]", "r=1%", "study=1.10"]
     execute([*QNUTE, "run", "--configfiles", path, *overrides, *NO_FIGURES], tmp_path)
-    runs = qnute.load(tmp_path / "results/1.10").runs
+    runs = qnute.load(tmp_path / "out/1.10").runs
     columns = runs[["qubits", "rate", "maturity", "method"]]
     assert columns.to_numpy().tolist() == [[2, 0.01, 2, "joint"], [3, 0.01, 2, "joint"]]
+    assert "2 stored" in execute([*QNUTE, "plan", path, *overrides], tmp_path)
+    elsewhere = ["pathvars={results: other}", "--dry-run"]
+    assert "other/runs/" in execute([*QNUTE, "run", path, *overrides, *elsewhere], tmp_path)
     assert "comes first" in execute([*QNUTE, "run", "--cores", "1", path], tmp_path, succeeds=False)
 
 
