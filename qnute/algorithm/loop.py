@@ -1,7 +1,7 @@
 """The one time loop, for every method, stepper and backend."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -27,6 +27,11 @@ class Step:
     expectation: complex  # ⟨L⟩
     residual: float  # the share of the wanted move that this step's rotations missed
     substeps: int
+
+
+def gather(steps: Iterable[Step], name: str) -> Array:
+    """One field of every step, as an array."""
+    return np.array([getattr(step, name) for step in steps])
 
 
 class Evolution:

@@ -43,6 +43,12 @@ class Options:
     pick: str = "random"
     seed: int = 0
 
+    @property
+    def takes_rounds(self) -> bool:
+        # Further rounds would undo the bias of a chosen δ, and overrun a limit on rotations.
+        unconstrained = self.regularisation is None and self.max_rotations is None
+        return self.stepper == "exponential" and unconstrained
+
 
 @dataclass(frozen=True)
 class Task:
@@ -162,8 +168,7 @@ class Exponential(Stepper):
         return metric.weigh if metric else np.asarray
 
     def _rounds(self, task: Task) -> int:
-        # Further rounds would undo the bias that a chosen δ is meant to have.
-        if self._options.regularisation is not None or task.budget is not None:
+        if not self._options.takes_rounds:
             return 1
         return MOST_COMPLETE_ROUNDS if task.fit.pool.is_complete else MOST_ROUNDS
 

@@ -9,6 +9,8 @@ FIGURES = (
     *("prices", "solution", "fidelity", "fidelity_time", "price_error"),
     *("convergence", "locality", "shots", "cost", "expectation"),
 )
+FIGURE_FORMATS = ("png", "pdf")
+TABLE_FORMATS = ("csv", "md", "tex")
 LEAST_POINTS_FOR_ORDER = 3
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qnute.algorithm.loop import Evolution, Step
+from qnute.algorithm.loop import Evolution, Step, gather
 from qnute.algorithm.operator import Operator
 from qnute.algorithm.pauli import Array
 from qnute.algorithm.reference import Reference, normalise
@@ -66,16 +66,16 @@ def evolve(
             taken.append(step)  # noqa: PERF402 (what was taken tells where it diverged)
     except DivergedError as error:
         raise DivergedError(f"Diverged at step {len(taken)}: {error}.") from None
-    times, states = np.linspace(0, run.maturity, run.steps + 1), _gather(taken, "readout")
+    times, states = np.linspace(0, run.maturity, run.steps + 1), gather(taken, "readout")
     with np.errstate(all="ignore"):
-        growth = np.exp(_gather(taken, "log_growth"))
+        growth = np.exp(gather(taken, "log_growth"))
         norms = np.abs(anchor.scales(times, states)) if anchor else norm * growth
     if not np.isfinite(norms).all():
         raise DivergedError(
             f"Diverged at step {np.argmin(np.isfinite(norms))}: the norm left the floating-point "
             "range; use a shorter time, or subtract a multiple of the identity from the generator."
         )
-    diagnostics = _gather(taken, "expectation"), _gather(taken, "residual")
+    diagnostics = gather(taken, "expectation"), gather(taken, "residual")
     result = EvolutionResult(times, states, norms, *diagnostics, backend.cost.rotations)
     for message in _cautions(run, result, Reference(finer, state), norm):
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -106,10 +106,6 @@ def _schedules(
     is_complex = any(sampled.pieces(step)[0].generator.is_complex for step in range(steps))
     # A finer reference, out of step with the run, shows when the steps are too long for L(t).
     return sampled, SampledSchedule(at, time, 2 * steps + 1), first, is_complex
-
-
-def _gather(steps: list[Step], name: str) -> Array:
-    return np.array([getattr(step, name) for step in steps])
 
 
 def _cautions(

@@ -7,7 +7,6 @@ from typing import Any
 from qnute.bundle import PAPER_STUDY, ROOT
 from qnute.errors import InputError
 from qnute.inputs.yaml_text import parse_yaml
-from qnute.study.values import key_name
 
 
 def add_overrides(parser: argparse.ArgumentParser) -> None:
@@ -38,17 +37,17 @@ def find_study(written: str | None) -> Path:
 
 
 def read_overrides(entries: list[str]) -> dict[str, Any]:
+    """Keys stay as written: the study's loader checks them, along with the file's."""
     overrides = {}
     for entry in entries:
         key, equals, text = entry.partition("=")
         if not equals:
             raise InputError(f"--config {entry}: expected KEY=VALUE.")
-        name = key if key == "pathvars" else key_name(key)
-        if name in overrides:
-            raise InputError(f"--config: {name} is given twice. Keep one.")
+        if key in overrides:
+            raise InputError(f"--config: {key} is given twice. Keep one.")
         duplicates: list[str] = []
         structured = text.lstrip().startswith(("[", "{"))
-        overrides[name] = parse_yaml(text, key, duplicates) if structured else text
+        overrides[key] = parse_yaml(text, key, duplicates) if structured else text
         if duplicates:
             raise InputError(duplicates[0])
     return overrides

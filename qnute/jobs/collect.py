@@ -5,7 +5,7 @@ import sys
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from qnute.analysis.catalog import FIGURES
+from qnute.analysis.catalog import FIGURE_FORMATS, FIGURES, TABLE_FORMATS
 from qnute.jobs.reporting import job_log, job_parser, log
 from qnute.store.atomic import remove_stamps, replace_stamp
 from qnute.store.collect import collect
@@ -15,8 +15,8 @@ def collect_study(stamp: Path, run_ids: Sequence[str], batches: Collection[str])
     folder = stamp.parent
     remove_stamps(folder)
     # Whatever was made from the old tables must not outlive them, even if this job fails.
-    outdated = [f"figures/{name}.{form}" for name in FIGURES for form in ("png", "pdf")]
-    outdated += [f"fidelity_table.{form}" for form in ("csv", "md", "tex")]
+    outdated = [f"figures/{name}.{form}" for name in FIGURES for form in FIGURE_FORMATS]
+    outdated += [f"fidelity_table.{form}" for form in TABLE_FORMATS]
     old_batches = [path for path in folder.glob(".batches/*.done") if path.stem not in batches]
     for path in (*map(folder.joinpath, outdated), *old_batches):
         path.unlink(missing_ok=True)

@@ -6,7 +6,6 @@ from pathlib import Path
 from qiskit import QuantumCircuit, qasm3, qpy
 
 from qnute.algorithm.pauli import Array
-from qnute.algorithm.rotations import Rotations
 from qnute.backends.circuits import append_rotations, preparation_circuit
 from qnute.backends.journal import Journal
 from qnute.backends.statevector import StateVector
@@ -41,11 +40,7 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
     run = Run(spec, lambda initial: _backend(store, spec, initial))
     circuit = preparation_circuit(run.backend.state)
     if cumulative:
-
-        def append(rotations: Rotations) -> None:
-            append_rotations(circuit, rotations)
-
-        run.backend.listener = append
+        run.backend.listener = lambda rotations: append_rotations(circuit, rotations)
     repeated = run.finish().summary.get("ideal_fidelity_mean", -1)
     if abs(repeated - summary["ideal_fidelity_mean"]) > 1e-9:
         raise InputError(

@@ -102,8 +102,7 @@ class Plan:
 
     def check_devices(self) -> None:
         """Ask IBM about the real devices of the runs that are still to do."""
-        waiting = set(self.hardware_runs).intersection(self.missing) if self.hardware_runs else ()
-        if waiting:
+        if waiting := self.missing.intersection(self.hardware_runs):
             require_runtime()
             from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
 

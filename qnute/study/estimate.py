@@ -15,7 +15,7 @@ from qnute.algorithm.schedule import Piece
 from qnute.algorithm.steppers import MOST_ROUNDS, STEPPERS
 from qnute.backends import cost as costs
 from qnute.problems.base import Problem
-from qnute.study.build import build_problem, build_sampling
+from qnute.study.build import build_options, build_problem, build_sampling
 from qnute.study.parameters import MEASURED, Parameters
 from qnute.study.recording import stored_step_gap
 from qnute.study.spec import RunSpec
@@ -51,13 +51,14 @@ def estimate(spec: RunSpec) -> Estimate:
 def _estimate(text: str) -> Estimate:
     spec = RunSpec.from_json(text)
     run, problem = spec.parameters, build_problem(spec)
-    real = not np.iscomplexobj(problem.initial)
-    pools = METHODS[run.method].pool_sizes(run.qubits, run.unitary_size, real)
+    real, options = not np.iscomplexobj(problem.initial), build_options(run)
+    pools = METHODS[run.method].pool_sizes(run.qubits, options.domain_size, real)
     kinds_of_step = _substeps_by_step(run, problem)
     share_rotations(run.max_rotations, len(pools) * max(count for count, _ in kinds_of_step))
     substeps = sum(count * repeats for count, repeats in kinds_of_step)
-    single = run.stepper == "first_order" or run.regularisation is not None or run.max_rotations
-    rounds = 1 if single else 2 if run.unitary_size == run.qubits else MOST_ROUNDS
+    rounds = (
+        (2 if options.domain_size == run.qubits else MOST_ROUNDS) if options.takes_rounds else 1
+    )
     rotations = substeps * rounds * sum(pools)
     if run.max_rotations:
         rotations = min(rotations, run.steps * run.max_rotations)
@@ -72,7 +73,8 @@ def device_cost(spec: RunSpec) -> tuple[costs.Cost, float]:
     run, problem, planned = spec.parameters, build_problem(spec), estimate(spec)
     real, sampling = not np.iscomplexobj(problem.initial), build_sampling(run)
     generator = problem.schedule.pieces(0)[0].generator
-    fits = METHODS[run.method].fits(generator, run.unitary_size, real)
+    width = build_options(run).domain_size
+    fits = METHODS[run.method].fits(generator, width, real)
     repeats = planned.substeps * planned.rounds
     # Each step's first fit shares the read-out's measurement, and the last read-out is extra.
     reading = readout_masks(fits[0], run.readout)
@@ -89,7 +91,7 @@ def device_cost(spec: RunSpec) -> tuple[costs.Cost, float]:
         each = sum((costs.pool_gates(fit.pool) for fit in fits), costs.Gates())
         if planned.rotations < repeats * sum(len(fit.pool.layers.strings) for fit in fits):
             # A rotation on its own takes at most a ladder of CNOTs there and back.
-            ladder = 2 * (run.unitary_size - 1)
+            ladder = 2 * (width - 1)
             each, repeats = costs.Gates(ladder, ladder + 1), planned.rotations
         largest += costs.Gates(repeats * each.two_qubit, repeats * each.depth)
     shots = settings * run.shots if measured else 0
@@ -110,7 +112,8 @@ def _substeps_by_step(run: Parameters, problem: Problem) -> list[tuple[int, int]
 
 def resources(run: Parameters, repeats: int, *, real: bool) -> tuple[float, float]:
     """MB and seconds, if each fit is made `repeats` times."""
-    pools = METHODS[run.method].pool_sizes(run.qubits, run.unitary_size, real)
+    width = build_options(run).domain_size
+    pools = METHODS[run.method].pool_sizes(run.qubits, width, real)
     parts = 1 if real else 2
     size, pool = 1 << run.qubits, pools[0]
     base_mb, base_seconds, per_setting, per_shot = _OVERHEADS[run.backend]
@@ -118,7 +121,7 @@ def resources(run: Parameters, repeats: int, *, real: bool) -> tuple[float, floa
     layers = min(pool, size)
     numbers = len(pools) * (14 * pool + 6 * layers * size) + 9 * parts * size**2
     fit_seconds = 1e-4 + parts**2 * layers * (3e-6 + 2e-8 * size)
-    if run.method != "split" and run.unitary_size < run.qubits:
+    if run.method != "split" and width < run.qubits:
         side = pool if measured else min(pool, parts * size)
         numbers += 5 * parts * pool * size + (12 if measured else 3) * side**2
         fit_seconds += side**2 * (10 * pool if measured else max(pool, parts * size)) / 1.5e10

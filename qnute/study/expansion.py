@@ -33,9 +33,8 @@ class Study:
     warnings: list[str] = field(default_factory=list)
 
 
-def expand(config: Mapping[str, Any], folder: Path = Path(), faults: Faults | None = None) -> Study:
+def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
     """`config` has canonical keys. Relative paths start at `folder`."""
-    faults = Faults() if faults is None else faults
     library = Library(folder)
     for section in ("contracts", "curves", "operators"):
         if config.get(section):

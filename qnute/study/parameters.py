@@ -272,11 +272,6 @@ class Parameters:
         unset="auto",
     )
 
-    @property
-    def unitary_size(self) -> int:
-        """D, as it takes effect."""
-        return min(self.domain_size or self.qubits, self.qubits)
-
 
 @dataclass(frozen=True, kw_only=True)
 class StudySettings:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qnute.algorithm.backend import Snapshot
-from qnute.algorithm.loop import Step
+from qnute.algorithm.loop import Step, gather
 from qnute.algorithm.pauli import Array
 from qnute.algorithm.reference import Reference, normalise
 from qnute.errors import DivergedError
@@ -99,10 +99,11 @@ class Recorder:
         problem = self._problem
         steps, references, reference_growth = zip(*waiting, strict=True)
 
-        def gather(name: str) -> Array:
-            return np.array([getattr(step, name) for step in steps])
-
-        index, readouts, reference = gather("index"), gather("readout"), np.array(references)
+        index, readouts, reference = (
+            gather(steps, "index"),
+            gather(steps, "readout"),
+            np.array(references),
+        )
         times = index / self._schedule.steps * self._schedule.time
         offset = problem.offset(times)[:, None]
         reference_norms = self._initial_norm * np.exp(reference_growth)
@@ -110,13 +111,13 @@ class Recorder:
         def scales_of(states: Array) -> Array:
             if problem.anchor:
                 return problem.anchor.scales(times, states)
-            return np.asarray(self._initial_norm * np.exp(gather("log_growth")))
+            return np.asarray(self._initial_norm * np.exp(gather(steps, "log_growth")))
 
         def decoded(states: Array, scales: Array) -> Array:
             """Without the offset, which would flatter every overlap."""
             return _unit_rows(states * scales[:, None] - offset) if offset.any() else states
 
-        scales, ideal = scales_of(readouts), gather("state")
+        scales, ideal = scales_of(readouts), gather(steps, "state")
         ours, on_grid = decoded(readouts, scales), decoded(reference, reference_norms)
         # Without a closed form, or once it underflows, the grid's solution is the best there is.
         exact = problem.exact(times) if problem.exact else None
@@ -130,10 +131,10 @@ class Recorder:
             "ideal_fidelity": _overlaps(decoded(ideal, scales_of(ideal)), truth),
             "frozen_fidelity": _overlaps(self._frozen, truth),
             "norm": np.abs(scales),
-            "expectation": gather("expectation").real,
-            "expectation_imag": gather("expectation").imag,
-            "residual": gather("residual"),
-            "substeps": gather("substeps"),
+            "expectation": gather(steps, "expectation").real,
+            "expectation_imag": gather(steps, "expectation").imag,
+            "residual": gather(steps, "residual"),
+            "substeps": gather(steps, "substeps"),
         }
         per_point = {
             "x": np.broadcast_to(problem.x, readouts.shape),

@@ -2,7 +2,7 @@
 
 import re
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Literal
 
@@ -31,6 +31,7 @@ _SYMBOLS = {alias: key.name for key in PARAMETERS.values() for alias in key.decl
 _NAMES = {name: name for name in (*PARAMETERS, *SETTINGS, *SECTIONS)} | {
     alias.lower(): name for alias, name in _SYMBOLS.items() if len(alias) > 1
 }
+_SUGGESTIONS = _NAMES | {alias.lower(): f"{alias} ({name})" for alias, name in _SYMBOLS.items()}
 
 
 def plain_word(text: str) -> str:
@@ -48,10 +49,10 @@ def key_name(written: object) -> str:
     raise InputError(f"{shorten(written)} is not a known key. {hint}")
 
 
+@lru_cache(maxsize=4096)  # the search for a sheet's header asks about the same cells repeatedly
 def nearest_key(written: str, likeness: float = 0.6) -> str | None:
-    known = _NAMES | {alias.lower(): f"{alias} ({name})" for alias, name in _SYMBOLS.items()}
-    nearest = get_close_matches(plain_word(written), known, n=1, cutoff=likeness)
-    return known[nearest[0]] if nearest else None
+    nearest = get_close_matches(plain_word(written), _SUGGESTIONS, n=1, cutoff=likeness)
+    return _SUGGESTIONS[nearest[0]] if nearest else None
 
 
 def convert(key: Key, written: object) -> Any:

@@ -10,6 +10,7 @@ CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 if (CHECKOUT / "qnute" / "__init__.py").exists():
     sys.path.insert(0, str(CHECKOUT))
 
+from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import QnuteError
 from qnute.jobs.plan import Plan
@@ -52,7 +53,6 @@ share_checkout_with_jobs()
 RUNS = "<results>/runs"
 PLAN = plan_study()
 STUDY = f"<results>/{PLAN.study.settings.study}"
-TABLE_FORMATS = ["csv", "md", "tex"]
 # Rules use `shell`: `script` is slower, and fails if the path to Python has a space.
 PYTHON = [sys.executable, "-P", "-m"]
 
@@ -65,7 +65,7 @@ def study_targets():
     targets += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
     targets += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
     for figure in PLAN.figures:
-        targets += [f"{STUDY}/figures/{figure}.{form}" for form in ("png", "pdf")]
+        targets += [f"{STUDY}/figures/{figure}.{form}" for form in FIGURE_FORMATS]
     return targets
 
 

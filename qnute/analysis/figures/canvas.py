@@ -40,6 +40,7 @@ _DASHES = ["-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1))]
 REFERENCE: Style = {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 0.9}
 # Broad and pale, so that it shows from behind a curve that it coincides with.
 FROZEN: Style = {"color": "0.6", "alpha": 0.45, "linewidth": 3.5, "zorder": 1}
+LOG_FLOOR = 1e-16  # where a log axis shows 0
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PAGE_WIDTH = 7.2  # inches

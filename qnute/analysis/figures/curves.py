@@ -9,10 +9,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from qnute.analysis.figures.arrangement import Arrangement, arrange
-from qnute.analysis.figures.canvas import FROZEN, REFERENCE, Canvas, Style
+from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
 from qnute.analysis.study_data import Row, StudyData, group_by
-
-SMALLEST_INFIDELITY = 1e-16
 
 _STRIKE: Style = {"color": "0.7", "linewidth": 0.6, "linestyle": "-"}
 _MARKERS_PER_CURVE = 8
@@ -30,7 +28,7 @@ def prices(data: StudyData) -> Canvas:
             axes.axvline(strike, zorder=0, **_STRIKE)
         canvas.explain("strike", _STRIKE)
         # An automatic grid reaches far past the strikes, where prices are straight lines.
-        if strikes and all(run["x_max"] is None for run in members):
+        if all(run["x_max"] is None for run in members):
             _zoom(axes, 2 * max([*strikes, *(run["spot"] or 0 for run in members)]))
     return canvas
 
@@ -52,7 +50,7 @@ def fidelity_time(data: StudyData) -> Canvas:
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for name in ("fidelity", "frozen_fidelity"):
-        rows[name] = (1 - rows[name]).clip(lower=SMALLEST_INFIDELITY)
+        rows[name] = (1 - rows[name]).clip(lower=LOG_FLOOR)
     # Without noise or smoothing step 0 is exact, and a log axis cannot show that.
     rows = rows[rows["step"] > 0]
     for axes, lines in _panels(canvas, arrangement, rows):
@@ -123,8 +121,7 @@ def _panels(
             for label in arrangement.series
             if label in panel
         }
-        if lines:
-            yield canvas.panels[title][0], lines
+        yield canvas.panels[title][0], lines
 
 
 def _draw(

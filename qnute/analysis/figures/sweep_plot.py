@@ -10,13 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from qnute.analysis.escaping import for_matplotlib
 from qnute.analysis.figures.arrangement import Arrangement
-from qnute.analysis.figures.canvas import Canvas, Style
+from qnute.analysis.figures.canvas import LOG_FLOOR, Canvas, Style
 from qnute.analysis.study_data import Row, value_text
 
 Getter = Callable[[Row], float | None]
 
 MANY_VALUES = 12
-_LOG_FLOOR = 1e-16
 _X_LABELS = {"qubits": "Qubits n", "domain_size": "Unitary size D", "shots": "Shots per setting"}
 
 
@@ -106,7 +105,7 @@ def seed_statistics(
     table = [(position(run), measure.value(run), spread(run)) for run in runs]
     frame = pd.DataFrame(table, columns=["x", "y", "spread"], dtype=float).dropna(subset="y")
     if measure.log:
-        frame["y"] = frame["y"].clip(lower=_LOG_FLOOR)
+        frame["y"] = frame["y"].clip(lower=LOG_FLOOR)
     groups = frame.groupby("x")
     points = groups["y"].agg(["mean", "std", "min"])
     if points["std"].notna().any():
