@@ -101,3 +101,12 @@ def test_unrelated_cases_get_a_panel_each_and_stand_at_their_own_values(tmp_path
     assert len(arrange(data.runs, data.axes, share=False).runs) == 12
     panels = DRAWERS["fidelity"](data).figure.axes
     assert [axes.lines[0].get_xdata()[0] for axes in panels] == list(range(60, 72))
+
+
+@pytest.mark.parametrize("config", [{"strike": [1, 5000]}, {"x_max": [150, 900]}])
+def test_the_closed_form_spans_every_curve(tmp_path, config):
+    data = StudyData(stored_study(tmp_path, qubits=7, steps=2, **config))
+    [axes] = DRAWERS["prices"](data).figure.axes
+    drawn = np.concatenate([line.get_xdata() for line in axes.lines if line.get_color() == "black"])
+    x = qnute.load(data.folder).prices["x"]
+    assert (drawn.min(), drawn.max()) == (x.min(), x.max())

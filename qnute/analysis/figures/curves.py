@@ -149,9 +149,8 @@ def _distinct(references: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
         x, y = reference.to_numpy().T
         for finer in kept:
             fine_x, fine_y = finer.to_numpy().T
-            inside = (fine_x[0] <= x) & (x <= fine_x[-1])
-            gap = np.abs(np.interp(x, fine_x, fine_y) - y)[inside].max(initial=0)
-            if gap <= 0.003 * np.ptp(fine_y):
+            inside = fine_x[0] <= x[0] and x[-1] <= fine_x[-1]
+            if inside and np.abs(np.interp(x, fine_x, fine_y) - y).max() <= 0.003 * np.ptp(fine_y):
                 break
         else:
             kept.append(reference)
