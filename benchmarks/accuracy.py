@@ -90,27 +90,20 @@ def prices() -> None:
 
 
 def noise() -> None:
-    """the call on the paper's grid, with D = n and δ = 0.1"""
+    """the worst of the six contracts at n = 6 on the paper's grid, from 10⁴ to 10¹⁰ shots"""
     cases: list[dict[str, Any]] = [
-        {"backend": "shots", "qubits": 3, "steps": 100},
-        {"backend": "shots", "qubits": 3, "steps": 100, "readout": "magnitude"},
-        {"backend": "aer", "qubits": 3, "steps": 100},
-        {"backend": "shots", "qubits": 4, "steps": 100, "shots": 10**6},
-        {"backend": "ibm", "device": "fake_manila", "qubits": 2, "steps": 30},
-        {
-            "backend": "ibm",
-            "device": "fake_manila",
-            "qubits": 2,
-            "steps": 30,
-            "readout": "magnitude",
-        },
-        {"backend": "ibm", "device": "fake_fez", "qubits": 2, "steps": 30},
+        {"estimator": "direct", "domain_size": 6},
+        {"estimator": "direct", "domain_size": 4},
+        {"estimator": "tomography", "stepper": "first_order"},
+        {"estimator": "tomography", "steps": 10},
     ]
     for case in cases:
-        run = summary(regularisation=0.1, **case, **PAPER_GRID)
-        show(
-            " ".join(map(str, case.values())),
-            f"infidelity {1 - run['fidelity_mean']:.1e} "
-            f"(ideal circuit {1 - run['ideal_fidelity_mean']:.1e}), "
-            f"error {run['price_error']:.2f} (frozen {run['frozen_price_error']:.1f})",
-        )
+        runs = [
+            [
+                summary(option=name, backend="shots", shots=shots, **case, **PAPER_GRID)
+                for name in SIX
+            ]
+            for shots in (1e4, 1e6, 1e8, 1e10)
+        ]
+        errors = ", ".join(f"{max(run['algorithm_error'] for run in six):.2g}" for six in runs)
+        show(str(case), f"{errors}; {runs[0][0]['settings']:,} circuits")

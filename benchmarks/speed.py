@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.measure import best_seconds, isolated_run, judge, process, show
 from qnute.algorithm.loop import Evolution
-from qnute.algorithm.reference import normalise
+from qnute.algorithm.vectors import normalise
 from qnute.backends.statevector import StateVector
 from qnute.study.build import build_options, build_problem
 from tests import oracle

@@ -1,14 +1,12 @@
-# How far small unitaries get, on the paper's market and grid.
+# How far small unitaries get, on the paper's market and grid. Every run takes the paper's
+# step, which needs only expectation values, so the methods alone differ.
 option: [call, bull, strangle]
 qubits: 6
 domain_size: [2, 3, 4, 5, 6]
+method: [split, joint, nonlocal]
+stepper: first_order
 
 grid: linear
 x_min: 0
 x_max: 150
 smoothing: false
-
-# split gets the paper's step, and the other two their defaults.
-cases:
-  - {method: split, stepper: first_order, regularisation: 0.1}
-  - {method: [joint, nonlocal]}

@@ -15,13 +15,19 @@ class Observation(Protocol):
     """What has been learnt about the current state."""
 
     @property
-    def noise(self) -> float:
-        """The standard error of one Pauli expectation value."""
+    def least_damping(self) -> float:
+        """The δ that the noise of this observation calls for."""
+
+    def regularised(self) -> "Observation":
+        """The same, with whatever can be told to be noise taken out."""
 
     def expectation(self, operator: Operator) -> complex: ...
 
-    def system(self, fit: Fit, factor: float, floor: float) -> System:
-        """For the displacement factor · term · ψ. Eigenvalues under `floor` count as noise."""
+    def squared_growth(self, term: Operator, duration: float) -> float:
+        """The paper's c² = 1 + 2Δt Re⟨h⟩."""
+
+    def system(self, fit: Fit, factor: float) -> System:
+        """For the displacement factor · term · ψ."""
 
     def amplitudes(self) -> Array:
         """The normalised state, with its signs or phases."""
@@ -33,7 +39,11 @@ class Observation(Protocol):
 class Backend(Protocol):
     @property
     def state(self) -> Array:
-        """The ideal circuit's state: for diagnostics, and for the exponential step."""
+        """The ideal circuit's state. It serves to judge a move, and never to choose one."""
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether observations come from counts."""
 
     def observe(self, masks: Array) -> Observation:
         """Measure these X masks, unless the state is unchanged since they last were."""

@@ -10,7 +10,7 @@ import numpy as np
 from qnute.algorithm.backend import Backend, Snapshot
 from qnute.algorithm.methods import METHODS, Fit
 from qnute.algorithm.operator import Operator
-from qnute.algorithm.pauli import Array
+from qnute.algorithm.pauli import Array, neighbour_masks
 from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.steppers import STEPPERS, Options, Task
 from qnute.errors import DivergedError, InputError
@@ -126,8 +126,8 @@ def readout_masks(next_fit: Fit, readout: str) -> Array:
     """One measurement serves both a step's read-out and the next step's first fit."""
     if readout != "signed":
         return next_fit.masks
-    # The masks 1, 3, 7, … link every amplitude to its neighbour, and so fix all signs.
-    return np.union1d(next_fit.masks, (2 << np.arange(next_fit.pool.qubits)) - 1)
+    # Linking every amplitude to its neighbour fixes the signs.
+    return np.union1d(next_fit.masks, neighbour_masks(next_fit.pool.qubits))
 
 
 def share_rotations(max_rotations: int | None, fits: int) -> list[int | None]:

@@ -56,6 +56,11 @@ def paired_indices(masks: Array, size: int) -> tuple[Array, Array]:
     return low, low ^ masks[:, None]
 
 
+def neighbour_masks(qubits: int) -> Array:
+    """0, 1, 3, 7, …: k ^ (k + 1) is always one of them, as in 0b0111 ^ 0b1000 = 0b1111."""
+    return np.asarray((1 << np.arange(qubits + 1)) - 1)
+
+
 def walsh(values: Array) -> Array:
     """The unnormalised Walsh–Hadamard transform along the last axis."""
     size = values.shape[-1]

@@ -1,4 +1,4 @@
-"""e^(LΔt) applied to a vector: the exponential step's target, and the reference solution."""
+"""e^(LΔt) applied to a vector: the exponential step's target."""
 
 import math
 from collections.abc import Callable

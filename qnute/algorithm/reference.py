@@ -1,35 +1,167 @@
 """The exact solution of the same discrete problem, against which a run is judged.
 
-The algorithm never sees it.
+The algorithm never sees it, and it shares no numerical code with any stepper: a fault in both
+would cancel, and go unnoticed. Small problems use a Padé approximant of e^(LΔt). Large ones
+project L onto a Krylov space, and so never hold a dense matrix.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from qnute.algorithm.pauli import Array
-from qnute.algorithm.propagator import propagate
-from qnute.algorithm.schedule import Schedule
+from qnute.algorithm.schedule import Piece, Schedule
+from qnute.errors import DivergedError
+
+# A dense exponential is the quicker way up to the first size, or up to the second if it
+# serves about as many steps as it has rows.
+_ALWAYS_DENSE, _SOMETIMES_DENSE = 64, 256
+# The [8/8] approximant is exact to rounding for a matrix of norm 1.
+_PADE_DEGREE = 8
+_MOST_VECTORS = 40
+_VECTORS_AT_ONCE = 4
+_TOLERANCE = 1e-11
+# Beyond this ‖L‖Δt, powers of L converge too slowly, and those of (1 − γL)⁻¹ are used.
+_STIFF = 15.0
+# γ/Δt. No round number, so that 1/γ is not an eigenvalue of a hand-made generator.
+_SHIFT = 1 / math.e
+_MOST_HALVINGS = 20
 
 
-@dataclass
 class Reference:
-    schedule: Schedule
-    state: Array  # normalised
-    log_growth: float = 0.0
+    """The normalised `state` and the logarithm of its growth, one step at a time."""
+
+    def __init__(self, schedule: Schedule, state: Array) -> None:
+        self.schedule, self.state, self.log_growth = schedule, state, 0.0
+        self._space: _KrylovSpace | None = None
 
     def advance(self, step: int) -> None:
         """Move from `step` to `step + 1`."""
         with np.errstate(all="ignore"):
             for piece in self.schedule.pieces(step):
-                self.state, growth = propagate(piece, self.state)
-                self.log_growth += math.log(growth)
+                size = piece.generator.size
+                if size <= max(_ALWAYS_DENSE, min(_SOMETIMES_DENSE, 4 * piece.uses)):
+                    matrix, log_scale = _dense_exponential(piece)
+                    self._arrive(matrix @ self.state, log_scale)
+                else:
+                    self._project(piece)
+
+    def _project(self, piece: Piece, halvings: int = 0) -> None:
+        """One Krylov space serves for as many steps as it stays exact."""
+        space = self._space
+        moved = space.next_state() if space and space.piece == piece else None
+        if moved is None:
+            self._space = space = None  # free its memory first
+            self._space = _KrylovSpace(piece, self.state)
+            moved = self._space.next_state()
+        if moved is not None:
+            self._arrive(*moved)
+        elif halvings < _MOST_HALVINGS:
+            for _ in range(2):
+                self._project(Piece(piece.generator, piece.duration / 2), halvings + 1)
+        else:
+            raise DivergedError("the exact solution cannot be followed; take more steps")
+
+    def _arrive(self, moved: Array, log_scale: float) -> None:
+        length = float(np.linalg.norm(moved))
+        if not 0 < length < math.inf:
+            raise DivergedError(
+                "the norm left the floating-point range in one step; take more steps"
+            )
+        self.state = moved / length
+        self.log_growth += math.log(length) + log_scale
 
 
-def normalise(vector: Array) -> tuple[Array, float]:
-    """The unit vector and the norm, without overflow or underflow in the squares."""
-    largest = float(np.abs(vector).max())
-    scaled = vector / largest
-    length = float(np.linalg.norm(scaled))
-    return scaled / length, largest * length
+class _KrylovSpace:
+    """Arnoldi's orthonormal basis of ψ, Aψ, A²ψ, …, where A is L or (1 − γL)⁻¹."""
+
+    def __init__(self, piece: Piece, state: Array) -> None:
+        self.piece = piece
+        stiff = piece.generator.gershgorin_bound * piece.duration > _STIFF
+        self._shift = _SHIFT * piece.duration if stiff else 0.0
+        self._apply = _resolvent(piece, state.dtype) if stiff else piece.generator.__matmul__
+        self._basis = np.empty((_MOST_VECTORS + 1, len(state)), dtype=state.dtype)
+        self._basis[0] = state
+        self._projected = np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS), dtype=state.dtype)
+        self._count, self._invariant = 0, False
+        self._steps, self._log_length = 0, 0.0
+
+    def next_state(self) -> tuple[Array, float] | None:
+        """The state one piece later and its log-growth, or None if the space is too small."""
+        self._steps += 1
+        while (found := self._converged_coordinates()) is None:
+            if self._count == _MOST_VECTORS:
+                return None
+            for _ in range(_VECTORS_AT_ONCE):
+                self._extend()
+        coordinates, log_length = found
+        growth, self._log_length = log_length - self._log_length, log_length
+        return coordinates @ self._basis[: self._count], growth
+
+    def _converged_coordinates(self) -> tuple[Array, float] | None:
+        """They count as exact once the newest vectors no longer change them."""
+        if self._invariant:
+            return self._coordinates(self._count)
+        if self._count <= _VECTORS_AT_ONCE:
+            return None
+        coordinates, log_length = self._coordinates(self._count)
+        rougher, rougher_log_length = self._coordinates(self._count - 2)
+        gap = np.append(rougher, [0, 0]) * np.exp(rougher_log_length - log_length) - coordinates
+        return (coordinates, log_length) if np.linalg.norm(gap) <= _TOLERANCE else None
+
+    def _coordinates(self, count: int) -> tuple[Array, float]:
+        generator = self._projected[:count, :count]
+        if self._shift:
+            generator = (np.eye(count) - np.linalg.inv(generator)) / self._shift
+        matrix, log_scale = _pade_exponential(generator * (self._steps * self.piece.duration))
+        length = np.linalg.norm(matrix[:, 0])
+        return matrix[:, 0] / length, log_scale + float(np.log(length))
+
+    def _extend(self) -> None:
+        if self._invariant:
+            return
+        last, known = self._count, self._basis[: self._count + 1]
+        vector = self._apply(known[last])
+        length_before = np.linalg.norm(vector)
+        for _ in range(2):  # a second pass restores the orthogonality that rounding costs
+            overlaps = (known @ vector.conj()).conj()
+            vector -= overlaps @ known
+            self._projected[: last + 1, last] += overlaps
+        length = self._projected[last + 1, last] = np.linalg.norm(vector)
+        self._basis[last + 1] = vector / length
+        self._count, self._invariant = last + 1, bool(length <= 1e-15 * length_before)
+
+
+@lru_cache(maxsize=2)
+def _resolvent(piece: Piece, kind: np.dtype) -> Callable[[Array], Array]:
+    from scipy.sparse import eye_array  # noqa: PLC0415 (slow to import)
+    from scipy.sparse.linalg import splu  # noqa: PLC0415
+
+    generator = piece.generator
+    matrix = eye_array(generator.size) - _SHIFT * piece.duration * generator.sparse()
+    solve: Callable[[Array], Array] = splu(matrix.tocsc().astype(kind)).solve
+    return solve
+
+
+@lru_cache(maxsize=16)
+def _dense_exponential(piece: Piece) -> tuple[Array, float]:
+    return _pade_exponential(piece.generator.dense() * piece.duration)
+
+
+def _pade_exponential(matrix: Array) -> tuple[Array, float]:
+    """(E, s) such that the exponential is E·eˢ. Keeping the scale apart avoids overflow."""
+    squarings = max(int(np.frexp(np.abs(matrix).sum(axis=0).max())[1]), 0)
+    scaled, degree = matrix / 2.0**squarings, _PADE_DEGREE
+    numerator = denominator = term = np.eye(len(matrix))
+    for order in range(1, degree + 1):
+        term = term @ scaled * ((degree - order + 1) / (order * (2 * degree - order + 1)))
+        numerator, denominator = numerator + term, denominator + (-1) ** order * term
+    result, log_scale = np.linalg.solve(denominator, numerator), 0.0
+    for _ in range(squarings):
+        largest = float(np.abs(result).max())
+        # Products of entries smaller than this turn subnormal, which is slow.
+        result = np.where(np.abs(result) < 1e-150 * largest, 0, result / largest)
+        result, log_scale = result @ result, 2 * (log_scale + float(np.log(largest)))
+    return result, log_scale

@@ -36,6 +36,7 @@ def _figures(runs: list[Row], has_seeds: bool) -> Row:
     figures["published_fidelity_mean"], figures["published_fidelity_std"] = published
     diverged = sum(run["status"] != "ok" for run in runs)
     some = "ok" if diverged == 0 else f"{diverged} of {len(runs)} diverged"
+    figures["classical_help"] = runs[0]["classical_help"]
     figures["status"] = "diverged" if diverged == len(runs) else some
     for name in ("cause", "warnings"):
         # Of several seeds, the one with the most to say speaks for all.

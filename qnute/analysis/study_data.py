@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from qnute.store.columns import SCHEMAS
 from qnute.store.parquet import open_table
 from qnute.study.parameters import PARAMETERS
 from qnute.study.spec import format_value
@@ -20,12 +21,20 @@ _OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
 }
 
 
+_HELP_IN_WORDS = {
+    "preparation": "Classical help: each circuit was prepared from a classical copy of the state.",
+    "propagator": "Classical help: a classical computer held the state and took each step.",
+}
+
+
 class StudyData:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._remedy = f"Delete {folder / 'runs.parquet'} and run the study again."
         with open_table(folder / "runs.parquet", self._remedy) as (file, notes):
-            self.runs: list[Row] = file.read().to_pylist()
+            # Tables of an earlier release lack the newer columns.
+            blank = dict.fromkeys(SCHEMAS["runs"].names)
+            self.runs: list[Row] = [blank | row for row in file.read().to_pylist()]
         self.has_seeds = "seed" in notes["axes"]
         # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
@@ -45,17 +54,26 @@ class StudyData:
             return pa.Table.from_batches(parts, file.schema_arrow)
 
 
+def shared_help(runs: Iterable[Row]) -> str | None:
+    """A sentence on the runs' `classical_help`, or None if it differs between them."""
+    kinds = {run["classical_help"] for run in runs}
+    return _HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
+
+
 def value_text(run: Row, name: str) -> str:
     """Empty if the parameter does not apply to the run."""
     if run[name] is not None:
         text = format_value(run[name])
         return _OPTION_TITLES.get(text, text) if name == "option" else text
+    if name not in PARAMETERS:
+        return "not recorded"
     declared = PARAMETERS[name].declared
     return declared.unset if declared.applies.holds(SimpleNamespace(**run)) else ""
 
 
 def short_name(name: str) -> str:
-    return PARAMETERS[name].declared.symbol or name.replace("_", " ")
+    symbol = PARAMETERS[name].declared.symbol if name in PARAMETERS else None
+    return symbol or name.replace("_", " ")
 
 
 def group_by(runs: Iterable[Row], names: Sequence[str]) -> list[list[Row]]:

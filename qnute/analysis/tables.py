@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from qnute.analysis.cells import key_columns, table_cells
 from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet
-from qnute.analysis.study_data import Row, StudyData, short_name, value_text
+from qnute.analysis.study_data import Row, StudyData, shared_help, short_name, value_text
 from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
 from qnute.store.atomic import write_text
 
@@ -65,6 +65,9 @@ def _csv(keys: list[str], cells: list[tuple[Row, Row]]) -> str:
 
 def _printed(data: StudyData, keys: list[str], cells: list[tuple[Row, Row]]) -> Printed:
     shown = [name for name in _PRINTED if any(cell.get(name) is not None for _, cell in cells)]
+    help_in_words = shared_help(data.runs)
+    if help_in_words is None:
+        keys = [*keys, "classical_help"]
     rows = []
     for run, figures in cells:
         flags = [flag for phrase, flag in _FLAGS.items() if phrase in (figures["warnings"] or "")]
@@ -77,6 +80,8 @@ def _printed(data: StudyData, keys: list[str], cells: list[tuple[Row, Row]]) -> 
         "last step: in all, from the exact solution on the grid, and of that from the closed "
         "form. The CSV table spells out each note."
     )
+    if help_in_words:
+        caption += f" {help_in_words}"
     if data.has_seeds:
         caption += " Figures are means over the seeds that did not diverge, ± their deviation."
     if "published_fidelity_mean" in shown:

@@ -13,6 +13,7 @@ from qnute.study.values import convert
 ALGORITHM_KEYS = (
     *("steps", "domain_size", "method", "stepper", "regularisation", "rescale", "readout"),
     *("max_rotations", "pick", "backend", "shots", "device", "circuit", "mitigation", "seed"),
+    "estimator",
 )
 
 

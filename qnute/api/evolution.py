@@ -9,8 +9,9 @@ import numpy as np
 from qnute.algorithm.loop import Evolution, Step, gather
 from qnute.algorithm.operator import Operator
 from qnute.algorithm.pauli import Array
-from qnute.algorithm.reference import Reference, normalise
+from qnute.algorithm.reference import Reference
 from qnute.algorithm.schedule import PiecewiseSchedule, SampledSchedule, Schedule
+from qnute.algorithm.vectors import normalise
 from qnute.api.arguments import ALGORITHM_KEYS, read_arguments, refuse_hardware
 from qnute.errors import AccuracyWarning, DivergedError, InputError
 from qnute.problems.base import ground_state_anchor, matching_type

@@ -23,6 +23,7 @@ class Cost:
     depth: int = 0  # of the deepest circuit
     settings: int = 0  # circuits measured, over all steps
     total_shots: int = 0
+    jobs: int = 0  # that IBM's service would need for them
 
     def as_array(self) -> Array:
         return np.array(astuple(self))
@@ -77,14 +78,24 @@ def count_settings(masks: Array, real: bool) -> int:
 
 def split_into_jobs(circuits: int, shots: int) -> list[tuple[range, int]]:
     """The circuits and the shots of each job, within the service's limit. Usually one job."""
-    parts = math.ceil(shots / MOST_SHOTS_PER_JOB)
+    parts, together = _job_shape(shots)
     portions = [(shots + part) // parts for part in range(parts)]
-    together = MOST_SHOTS_PER_JOB // portions[-1]
     return [
         (range(first, min(first + together, circuits)), portion)
         for first in range(0, circuits, together)
         for portion in portions
     ]
+
+
+def count_jobs(circuits: int, shots: int) -> int:
+    parts, together = _job_shape(shots)
+    return parts * math.ceil(circuits / together)
+
+
+def _job_shape(shots: int) -> tuple[int, int]:
+    """Into how many parts a circuit's shots are cut, and how many circuits share a job."""
+    parts = math.ceil(shots / MOST_SHOTS_PER_JOB)
+    return parts, MOST_SHOTS_PER_JOB // math.ceil(shots / parts)
 
 
 def qpu_seconds(jobs: int, shots: int) -> float:

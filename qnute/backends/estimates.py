@@ -1,34 +1,53 @@
 """S, b and c from measured frequencies alone."""
 
-import math
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from qnute.algorithm.backend import Observation
+from qnute.algorithm.damping import noise_floor
 from qnute.algorithm.methods import Fit
 from qnute.algorithm.operator import Operator
 from qnute.algorithm.pauli import Array, popcount, walsh, y_phase
 from qnute.algorithm.pools import Pool, Window
 from qnute.algorithm.systems import MeasuredSystem, System, WindowSystem
-from qnute.backends.reconstruction import reconstruct
+from qnute.algorithm.vectors import aligned_with
+from qnute.backends.pure import PureObservation
+from qnute.backends.reconstruction import amplitude_variances, reconstruct
 from qnute.backends.settings import Settings
 
 
+@dataclass(frozen=True, eq=False)
 class MeasuredObservation:
-    """`expected` only settles the overall sign or phase, which no measurement can."""
+    settings: Settings
+    frequencies: Array
+    shots: int
+    expected: Array  # only settles the overall sign or phase, which no measurement can
+    fades_noise: bool = False
+    least_damping = 0.0  # fading does that job
 
-    def __init__(self, settings: Settings, frequencies: Array, shots: int, expected: Array) -> None:
-        self.settings, self.frequencies = settings, frequencies
-        self.noise = 1 / math.sqrt(shots)
-        self._shots, self._expected = shots, expected
-        self._density = settings.density(frequencies)
+    def regularised(self) -> Observation:
+        """Where all of ρ was measured, all but its leading eigenvector is known to be noise.
+
+        Elsewhere the directions that the noise drowns are faded out of the fit.
+        """
+        return self.pure() if self.settings.is_complete else replace(self, fades_noise=True)
+
+    def pure(self) -> PureObservation:
+        state = self._amplitudes
+        return PureObservation(state, amplitude_variances(self.settings, state, self.shots))
 
     def expectation(self, operator: Operator) -> complex:
         mirrored = self._density[operator.columns, np.arange(operator.size)]
         return complex((operator.bands * mirrored).sum())
 
-    def system(self, fit: Fit, factor: float, floor: float) -> System:
+    def squared_growth(self, term: Operator, duration: float) -> float:
+        return 1 + 2 * duration * self.expectation(term).real
+
+    def system(self, fit: Fit, factor: float) -> System:
         window = fit.pool.window
+        floor = noise_floor(fit.pool, self.shots) if self.fades_noise else 0.0
         if window is None:
             matrix, right_side = self.pauli_system(fit)
             return MeasuredSystem(fit.pool, matrix, factor * right_side, floor)
@@ -38,8 +57,10 @@ class MeasuredObservation:
     def pauli_system(self, fit: Fit) -> tuple[Array, Array]:
         """S + Sᵀ, and c·b, string by string."""
         pool = fit.pool
-        overlaps = _traces(self._moved_density(fit.term), pool.x, pool.z) * y_phase(pool.x, pool.z)
-        return 2 * _products(self._density, pool).real, -2 * overlaps.imag
+        traces = _traces(self._moved_density(fit.term), pool.masks)
+        overlaps = traces[np.searchsorted(pool.masks, pool.x), pool.z] * y_phase(pool.x, pool.z)
+        masks, places, phases = _product_table(pool)
+        return 2 * (phases * _traces(self._density, masks).take(places)).real, -2 * overlaps.imag
 
     def amplitudes(self) -> Array:
         return self._amplitudes
@@ -51,9 +72,12 @@ class MeasuredObservation:
 
     @cached_property
     def _amplitudes(self) -> Array:
-        state = reconstruct(self.settings, self.frequencies, self._density, self._shots)
-        overlap = np.vdot(state, self._expected)
-        return np.asarray(state * (overlap / abs(overlap) if overlap else 1))
+        state = reconstruct(self.settings, self.frequencies, self._density, self.shots)
+        return aligned_with(state, self.expected)
+
+    @cached_property
+    def _density(self) -> Array:
+        return self.settings.density(self.frequencies)
 
     def _moved_density(self, term: Operator) -> Array:
         """The product hρ. Only entries whose masks were measured are used afterwards."""
@@ -68,16 +92,17 @@ def _partial_trace(matrix: Array, window: Window) -> Array:
     return np.asarray(np.einsum("aibajb->ij", matrix.reshape(shape + shape)))
 
 
-def _traces(matrix: Array, x: Array, z: Array) -> Array:
-    """tr(σ · matrix) for each string, without the string's factor (−i)^y."""
-    masks, which = np.unique(x, return_inverse=True)
+def _traces(matrix: Array, masks: Array) -> Array:
+    """Entry (i, z) is tr(σ · matrix) for the string (masks[i], z), without its factor (−i)^y."""
     index = np.arange(len(matrix))
-    return np.asarray(walsh(matrix[masks[:, None] ^ index, index])[which.reshape(x.shape), z])
+    return walsh(matrix[masks[:, None] ^ index, index])
 
 
-def _products(density: Array, pool: Pool) -> Array:
-    """⟨σ_I σ_J⟩, from the one string that each product is."""
+@lru_cache(maxsize=2)
+def _product_table(pool: Pool) -> tuple[Array, Array, Array]:
+    """Each σ_I σ_J is one string: the masks of those, each one's place in `_traces`, its phase."""
     x, z, phase = pool.x, pool.z, y_phase(pool.x, pool.z)
-    crossings = 1 - 2 * (popcount(x[:, None] & z) & 1)
-    traces = _traces(density, x[:, None] ^ x, z[:, None] ^ z)
-    return np.asarray(phase[:, None] * phase * crossings * traces)
+    masks, which = np.unique(x[:, None] ^ x, return_inverse=True)
+    places = which.reshape(len(x), -1) * pool.size + (z[:, None] ^ z)
+    phases = phase[:, None] * phase * (1 - 2 * (popcount(x[:, None] & z) & 1))
+    return masks, places, phases.real if pool.is_real else phases

@@ -54,6 +54,9 @@ class Hardware(ibm.Ibm):
         self._session: Any = None
         self._session_charged_until = 0.0
 
+    def qpu_seconds(self) -> float:
+        return self._journal.seconds()
+
     def close(self) -> None:
         if self._session is not None:
             self._access.connection.call(self._session.close)

@@ -24,6 +24,15 @@ class Settings:
     def __len__(self) -> int:
         return len(self.masks)
 
+    @property
+    def is_real(self) -> bool:
+        return not self.shifted.any()
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether they measure every entry of ρ."""
+        return int(np.count_nonzero(~self.shifted)) == self.size
+
     @cached_property
     def bases(self) -> tuple[Array, Array, Array, Array]:
         """(low, high, a, b): outcome k of setting s has amplitude a·ψ[low] + b·ψ[high]."""
@@ -32,7 +41,7 @@ class Settings:
         low = outcome & ~pivot
         first = np.where(masks == 0, 1.0, np.sqrt(0.5)) * np.ones(self.size)
         second = np.where(masks == 0, 0.0, np.where(outcome & pivot, -first, first))
-        if self.shifted.any():
+        if not self.is_real:
             second = second * np.where(self.shifted, -1j, 1)[:, None]
         return low, low ^ masks, first, second
 

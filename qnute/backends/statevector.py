@@ -1,16 +1,12 @@
 """The exact backend, and the bookkeeping that the measured backends share with it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from qnute.algorithm.backend import Observation, Snapshot
-from qnute.algorithm.methods import Fit
-from qnute.algorithm.operator import Operator
 from qnute.algorithm.pauli import Array
 from qnute.algorithm.rotations import Rotations
-from qnute.algorithm.systems import System, pure_system
 from qnute.backends.cost import (
     Cost,
     Gates,
@@ -19,28 +15,13 @@ from qnute.backends.cost import (
     preparation_gates,
     setting_gates,
 )
-
-
-@dataclass(frozen=True)
-class ExactObservation:
-    state: Array
-    noise: float = 0.0
-
-    def expectation(self, operator: Operator) -> complex:
-        return complex(np.vdot(self.state, operator @ self.state))
-
-    def system(self, fit: Fit, factor: float, floor: float) -> System:  # noqa: ARG002
-        return pure_system(fit.pool, self.state, factor * (fit.term @ self.state))
-
-    def amplitudes(self) -> Array:
-        return self.state
-
-    def magnitudes(self) -> Array:
-        return np.asarray(np.abs(self.state))
+from qnute.backends.pure import PureObservation
 
 
 class StateVector:
     """Holds the amplitudes. Its cost is what the same circuit would need on a device."""
+
+    is_sampled = False
 
     def __init__(self, initial: Array, *, cumulative: bool = True) -> None:
         self.state = initial
@@ -66,6 +47,10 @@ class StateVector:
         if self.listener:
             self.listener(rotations)
 
+    def qpu_seconds(self) -> float | None:
+        """None where nothing is sampled."""
+        return None
+
     def close(self) -> None:
         """Give up whatever the backend holds outside this process."""
 
@@ -80,11 +65,11 @@ class StateVector:
         self.state = snapshot["state"]
         self.cost = Cost(*snapshot["cost"].tolist())
         self._gates = Gates(*snapshot["gates"].tolist())
-        self._observation = ExactObservation(self.state)
+        self._observation = PureObservation(self.state)
 
     def _measure(self, masks: Array) -> Observation:
         self._charge(count_settings(masks, self._real), self._gates + setting_gates(masks))
-        return ExactObservation(self.state)
+        return PureObservation(self.state)
 
     def _charge(self, settings: int, largest: Gates) -> None:
         cost = self.cost

@@ -7,8 +7,8 @@ import numpy as np
 
 from qnute.algorithm.operator import Operator
 from qnute.algorithm.pauli import Array
-from qnute.algorithm.reference import normalise
 from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.vectors import normalise
 from qnute.errors import InputError
 
 Curve = Callable[[Array], Array]  # of the times τ

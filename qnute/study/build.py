@@ -48,6 +48,7 @@ def build_sampling(run: Parameters) -> Sampling:
         seed=run.seed,
         cumulative=run.circuit == "cumulative",
         mitigation=run.mitigation and run.device is not None,
+        tomography=run.estimator == "tomography",
     )
 
 

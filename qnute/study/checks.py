@@ -60,10 +60,10 @@ def _problem_faults(run: Parameters) -> Iterator[str]:
 def _backend_faults(run: Parameters) -> Iterator[str]:
     if not MEASURED.holds(run):
         return
-    if run.stepper == "exponential":
+    if run.stepper == "exponential" and run.estimator != "tomography":
         yield (
-            f"stepper: exponential needs the state vector, which backend: {run.backend} does "
-            "not have; give first_order or auto."
+            f"stepper: exponential needs the amplitudes, which backend: {run.backend} does not "
+            "show; add estimator: tomography, or give first_order."
         )
     if run.qubits > MOST_MEASURED_QUBITS:
         yield (

@@ -36,6 +36,7 @@ class Declaration:
     percent: bool = False  # may be written as 4%
     unset: str = "none"  # what leaving out an optional parameter means, in a word
     symbol: str | None = None  # in tables and figures
+    implied: bool = False  # left out of the run's id while it has its automatic value
 
 
 def declare(default: Any, description: str, **details: Any) -> Any:

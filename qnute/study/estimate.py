@@ -10,9 +10,10 @@ import numpy as np
 
 from qnute.algorithm.loop import readout_masks, share_rotations
 from qnute.algorithm.methods import METHODS
-from qnute.algorithm.reference import normalise
+from qnute.algorithm.pauli import neighbour_masks
 from qnute.algorithm.schedule import Piece
 from qnute.algorithm.steppers import MOST_ROUNDS, STEPPERS
+from qnute.algorithm.vectors import normalise
 from qnute.backends import cost as costs
 from qnute.problems.base import Problem
 from qnute.study.build import build_options, build_problem, build_sampling
@@ -80,11 +81,15 @@ def device_cost(spec: RunSpec) -> tuple[costs.Cost, float]:
     reading = readout_masks(fits[0], run.readout)
     measurements = [(reading, run.steps + 1), (fits[0].masks, repeats - run.steps)]
     measurements += [(fit.masks, repeats) for fit in fits[1:]]
+    if sampling.tomography:
+        # One measurement serves all of a fit's rounds. A state with gaps needs a few more masks.
+        reading = neighbour_masks(run.qubits)
+        measurements = [(reading, planned.substeps * len(fits) + 1)]
     settings = jobs = 0
     for masks, count in measurements:
         circuits = costs.count_settings(masks, real) + 2 * sampling.mitigation
         settings += count * circuits
-        jobs += count * len(costs.split_into_jobs(circuits, run.shots))
+        jobs += count * costs.count_jobs(circuits, run.shots)
     largest = costs.preparation_gates(run.qubits, real) + costs.setting_gates(reading)
     measured = MEASURED.holds(run)
     if sampling.cumulative or not measured:
@@ -94,9 +99,9 @@ def device_cost(spec: RunSpec) -> tuple[costs.Cost, float]:
             ladder = 2 * (width - 1)
             each, repeats = costs.Gates(ladder, ladder + 1), planned.rotations
         largest += costs.Gates(repeats * each.two_qubit, repeats * each.depth)
-    shots = settings * run.shots if measured else 0
-    cost = costs.Cost(planned.rotations, largest.two_qubit, largest.depth, settings, shots)
-    return cost, costs.qpu_seconds(jobs, shots) if measured else 0.0
+    shots, jobs = (settings * run.shots, jobs) if measured else (0, 0)
+    cost = costs.Cost(planned.rotations, largest.two_qubit, largest.depth, settings, shots, jobs)
+    return cost, costs.qpu_seconds(jobs, shots)
 
 
 def _substeps_by_step(run: Parameters, problem: Problem) -> list[tuple[int, int]]:

@@ -200,7 +200,7 @@ class Parameters:
     stepper: str = declare(
         "auto",
         "The paper's step, with sub-steps as needed, or a fit to the exact exponential. "
-        "auto is exponential on the statevector backend, and first_order elsewhere.",
+        "auto is exponential on the statevector backend and with tomography, else first_order.",
         choices=("auto", *STEPPERS),
     )
     regularisation: float | None = declare(
@@ -240,6 +240,14 @@ class Parameters:
     )
     shots: int = declare(
         10_000, "Shots for each measurement setting.", applies=MEASURED, at_least=1, at_most=10**12
+    )
+    estimator: str = declare(
+        "auto",
+        "Take each fit straight from the counts, or from the state reconstructed from them, "
+        "which a classical computer then steps. auto is direct.",
+        applies=MEASURED,
+        choices=("auto", "direct", "tomography"),
+        implied=True,
     )
     device: str | None = declare(
         None,

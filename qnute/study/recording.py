@@ -7,7 +7,8 @@ import numpy as np
 from qnute.algorithm.backend import Snapshot
 from qnute.algorithm.loop import Step, gather
 from qnute.algorithm.pauli import Array
-from qnute.algorithm.reference import Reference, normalise
+from qnute.algorithm.reference import Reference
+from qnute.algorithm.vectors import normalise
 from qnute.errors import DivergedError
 from qnute.problems.base import Problem
 
@@ -76,24 +77,20 @@ class Recorder:
 
     def snapshot(self) -> Snapshot:
         self.flush()
-        reference = self._reference
-        columns = {
+        return {
             f"{name}.{key}": column
             for name in self._tables
             for key, column in self.table(name).items()
         }
-        return columns | {
-            "reference": reference.state,
-            "reference_growth": np.array(reference.log_growth),
-        }
 
     def restore(self, snapshot: Snapshot) -> None:
-        self._reference.state = snapshot["reference"]
-        self._reference.log_growth = float(snapshot["reference_growth"])
         for name in self._tables:
             own = [key for key in snapshot if key.startswith(f"{name}.")]
             self._tables[name] = [{key.partition(".")[2]: snapshot[key] for key in own}]
         self.steps_recorded = len(self.table("fidelities")["step"])
+        # Its Krylov space is large, and a new one would give other last digits.
+        for step in range(self.steps_recorded - 1):
+            self._reference.advance(step)
 
     def _judge(self, waiting: list[tuple[Step, Array, float]]) -> tuple[Columns, Columns]:
         problem = self._problem
@@ -135,6 +132,7 @@ class Recorder:
             "expectation_imag": gather(steps, "expectation").imag,
             "residual": gather(steps, "residual"),
             "substeps": gather(steps, "substeps"),
+            "readout_error": np.abs(scales) * np.abs(readouts - ideal).max(axis=1),
         }
         per_point = {
             "x": np.broadcast_to(problem.x, readouts.shape),

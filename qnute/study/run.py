@@ -10,12 +10,12 @@ import numpy as np
 
 from qnute.algorithm.backend import Snapshot
 from qnute.algorithm.loop import Evolution
-from qnute.algorithm.reference import normalise
+from qnute.algorithm.vectors import normalise
 from qnute.errors import DivergedError
 from qnute.study.build import BackendFactory, build_options, build_problem, build_simulator
 from qnute.study.recording import Columns, Recorder
 from qnute.study.spec import RunSpec
-from qnute.study.summary import summarise
+from qnute.study.summary import classical_help, summarise
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,11 @@ class Run:
         else:
             tables = recorder.table("fidelities"), recorder.table("values")
             summary = {"status": "ok", **summarise(self.spec, self._problem, *tables)}
-        summary |= asdict(self.backend.cost) | {"seconds": self._seconds()}
+        summary |= asdict(self.backend.cost) | {
+            "classical_help": classical_help(self.spec.parameters),
+            "qpu_seconds": self.backend.qpu_seconds(),
+            "seconds": self._seconds(),
+        }
         return RunResult(self.spec, summary, recorder.table("fidelities"), recorder.table("values"))
 
     def snapshot(self) -> Snapshot:

@@ -25,9 +25,13 @@ class RunSpec:
 
     @cached_property
     def chosen(self) -> dict[str, Any]:
-        """The parameters that are not at their defaults."""
-        values = vars(self.parameters)
-        return {name: value for name, value in values.items() if value != PARAMETERS[name].default}
+        """The parameters that are neither at their defaults, nor implied by the others."""
+        implied = _implied_values(self.parameters)
+        return {
+            name: value
+            for name, value in vars(self.parameters).items()
+            if value != PARAMETERS[name].default and (name, value) not in implied.items()
+        }
 
     @cached_property
     def run_id(self) -> str:
@@ -59,17 +63,27 @@ class RunSpec:
     @classmethod
     def from_json(cls, text: str) -> "RunSpec":
         chosen, definitions, files = json.loads(text)
-        return cls(Parameters(**chosen), definitions, files)
+        return cls(Parameters(**_implied_values(Parameters(**chosen)) | chosen), definitions, files)
 
 
 def automatic_values(run: Any) -> dict[str, Any]:
     """What these parameters come to when they are left out. None is settled by the problem."""
     pde = run.problem == "pde"
+    knows_state = run.backend == "statevector" or run.estimator == "tomography"
     return {
         "domain_size": run.qubits,
-        "stepper": "exponential" if run.backend == "statevector" else "first_order",
+        "stepper": "exponential" if knows_state else "first_order",
+        "estimator": "direct",
         "x_min": 0.0 if pde or run.grid == "linear" else None,
         "x_max": 1.0 if pde else None,
+    }
+
+
+def _implied_values(run: Parameters) -> dict[str, Any]:
+    return {
+        name: value
+        for name, value in automatic_values(run).items()
+        if PARAMETERS[name].declared.implied and PARAMETERS[name].declared.applies.holds(run)
     }
 
 

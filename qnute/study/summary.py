@@ -10,7 +10,7 @@ from qnute.problems.base import Problem
 from qnute.problems.black_scholes.closed_form import Greeks, exact_greeks
 from qnute.problems.black_scholes.problem import read_greeks
 from qnute.study.build import build_legs, build_market
-from qnute.study.parameters import Parameters
+from qnute.study.parameters import MEASURED, Parameters
 from qnute.study.recording import Columns
 from qnute.study.spec import RunSpec
 
@@ -36,6 +36,7 @@ def summarise(spec: RunSpec, problem: Problem, steps: Columns, values: Columns) 
         "algorithm_error": _distance(value, grid),
         "grid_error": None if exact is None else _distance(grid, exact),
         "frozen_price_error": _distance(problem.initial - bond, truth),
+        "readout_error": steps["readout_error"][-1] if MEASURED.holds(run) else None,
         "residual_mean": steps["residual"][1:].mean(),
         "expectation": steps["expectation"][-1],
         "substeps": int(steps["substeps"].max()),
@@ -54,6 +55,15 @@ def summarise(spec: RunSpec, problem: Problem, steps: Columns, values: Columns) 
     error = summary["algorithm_error"] / max(size_of_solution, np.finfo(float).tiny)
     cautions += accuracy_cautions(run, error, summary["residual_mean"])
     return summary | {"warnings": "\n".join(cautions) or None}
+
+
+def classical_help(run: Parameters) -> str:
+    """How much of the run a device could not have done from expectation values."""
+    steps_classically = run.stepper == "exponential" or run.estimator == "tomography"
+    # The ground state and its rate of growth come from diagonalising the generator.
+    if steps_classically or run.rescale == "ground_state":
+        return "propagator"
+    return "preparation" if MEASURED.holds(run) and run.circuit == "compressed" else "none"
 
 
 def accuracy_cautions(

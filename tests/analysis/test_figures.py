@@ -74,7 +74,7 @@ def test_no_two_runs_share_a_point(wide, x):
 def test_what_does_not_fit_is_declared(wide, monkeypatch):
     monkeypatch.setattr("qnute.analysis.figures.arrangement.MOST_PANELS", 2)
     notes = arrange(wide.runs, wide.axes, share=False).notes
-    assert notes == ["Only 2 of 8 panels are shown; the table has every run."]
+    assert notes[-1] == "Only 2 of 8 panels are shown; the table has every run."
 
 
 def test_the_plotted_points_are_the_stored_numbers(wide):
@@ -110,3 +110,13 @@ def test_the_closed_form_spans_every_curve(tmp_path, config):
     drawn = np.concatenate([line.get_xdata() for line in axes.lines if line.get_color() == "black"])
     x = qnute.load(data.folder).prices["x"]
     assert (drawn.min(), drawn.max()) == (x.min(), x.max())
+
+
+def test_every_figure_shows_classical_help_where_it_differs(tmp_path):
+    config = {"n": 2, "steps": 2, "backend": "shots", "circuit": ["compressed", "cumulative"]}
+    data = StudyData(stored_study(tmp_path, shots=[100, 1000], **config))
+    for name in figures_for(study(shots=[100, 1000], **config).runs.values()):
+        canvas = DRAWERS[name](data)
+        words = " ".join([*canvas.panels, *canvas._legend])
+        assert "classical help: none" in words
+        assert "classical help: preparation" in words

@@ -54,3 +54,13 @@ def test_the_latex_compiles(oddly_named):
     done = subprocess.run(command, cwd=oddly_named, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout
     assert "Overfull" not in done.stdout
+
+
+def test_classical_help_gets_a_column_where_it_differs_and_a_sentence_where_it_is_shared(tmp_path):
+    config = {"qubits": 2, "steps": 2}
+    table, markdown = tables(
+        stored_study(tmp_path, stepper=["first_order", "exponential"], **config)
+    )
+    assert table["classical_help"].tolist() == ["none", "propagator"]
+    assert "| exponential | propagator |" in markdown
+    assert "a classical computer held the state" in tables(stored_study(tmp_path, **config))[1]

@@ -7,9 +7,9 @@ from qnute.algorithm.methods import METHODS
 from qnute.algorithm.operator import Operator
 from qnute.backends.estimates import MeasuredObservation
 from qnute.backends.measured import Sampling
+from qnute.backends.pure import PureObservation
 from qnute.backends.settings import settings_for
 from qnute.backends.shots import Shots
-from qnute.backends.statevector import ExactObservation
 from qnute.problems.black_scholes.problem import generator as black_scholes
 from tests import oracle
 from tests.support import PAPER_GRID, fitted_slope, random_system, summary
@@ -54,8 +54,8 @@ def test_the_measured_masks_are_enough_for_the_exact_step(method, complex_valued
         # The state that it is told to expect is wrong, and must make no difference.
         measured = MeasuredObservation(settings, frequencies, 10**9, expected=np.ones(64))
         angles = [
-            seen.system(fit, 1e-3, 0).solve(0.1).rotations.angles
-            for seen in (measured, ExactObservation(state))
+            seen.system(fit, 1e-3).solve(0.1).rotations.angles
+            for seen in (measured, PureObservation(state))
         ]
         np.testing.assert_allclose(*angles, atol=1e-10)
         assert abs(np.vdot(measured.amplitudes(), state)) == pytest.approx(1, abs=1e-6)

@@ -1,4 +1,6 @@
 import shutil
+import threading
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
@@ -9,7 +11,7 @@ from qiskit_ibm_runtime.exceptions import IBMRuntimeError
 from qiskit_ibm_runtime.options_models import SamplerOptions
 
 from qnute.backends import ibm
-from qnute.backends.journal import Journal
+from qnute.backends.journal import Budget, Journal
 from qnute.backends.service import LISTING_PAUSES
 from qnute.errors import HardwareError, InputError, StoreError
 from qnute.jobs.export import rebuild_circuit
@@ -179,7 +181,7 @@ def test_a_crash_between_the_parts_of_a_split_job(service, tmp_path, monkeypatch
 def test_a_code_edit_neither_resubmits_nor_deletes(service, tmp_path, monkeypatch, undisturbed):
     stored = compute(tmp_path)
     monkeypatch.setattr(layout, "numerics_digest", lambda: "edited")
-    monkeypatch.setattr("qnute.algorithm.damping.NOISE_MARGIN", 1.0)
+    monkeypatch.setattr("qnute.backends.reconstruction.MOST_REFINEMENTS", 0)
     assert Plan(study(**CONFIG), tmp_path).missing == set()
     assert compute(tmp_path).tables == undisturbed
     shutil.rmtree(tmp_path / stored.spec.run_id)
@@ -237,3 +239,43 @@ def test_missing_credentials_show_before_any_job(tmp_path, monkeypatch):
     monkeypatch.setattr(qiskit_ibm_runtime, "QiskitRuntimeService", without_account)
     with pytest.raises(InputError, match="save_account"):
         Plan(study(**CONFIG), tmp_path).check_devices()
+
+
+def test_the_recorded_qpu_time_is_what_was_charged(service, tmp_path):
+    service.overrun = 1.5
+    assert compute(tmp_path).summary["qpu_seconds"] == pytest.approx(1.5 * JOBS * JOB_SECONDS)
+
+
+def test_two_runs_cannot_both_spend_the_last_of_a_budget(tmp_path):
+    paths, outcomes = [tmp_path / "one.jsonl", tmp_path / "other.jsonl"], []
+
+    def spend_too():
+        with suppress(HardwareError), Budget(10, paths).spending(6):
+            outcomes.append("overspent")
+
+    rival = threading.Thread(target=spend_too)
+    with Budget(10, paths).spending(6):
+        rival.start()
+        rival.join(0.3)
+        Journal(paths[0]).record("0.0.0", seconds=6)
+    rival.join()
+    assert outcomes == []
+
+
+def test_a_sessions_wall_time_is_charged(service, tmp_path, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 20.0 * len(service.submitted))
+    monkeypatch.setattr("qnute.backends.hardware.time", clock)
+    monkeypatch.setattr(qiskit_ibm_runtime, "Session", lambda **_: SimpleNamespace(close=list))
+    charged = compute(tmp_path, session=True).summary["qpu_seconds"]
+    assert charged == pytest.approx(JOB_SECONDS + 20 * (JOBS - 1))
+
+
+def test_a_resumed_run_stays_on_its_qubits(service, tmp_path, monkeypatch):
+    service.faults["before submitting", 3] = Crash()
+    with pytest.raises(Crash):
+        compute(tmp_path)
+    began = Journal(journal_of(tmp_path)).entries["0"]["physical"]
+    elsewhere = [3, 4] if 0 in began else [0, 1]
+    monkeypatch.setattr("qnute.backends.devices.best_qubits", lambda *_: elsewhere)
+    compute(tmp_path)
+    assert Journal(journal_of(tmp_path)).entries[str(JOBS - 1)]["physical"] == began

@@ -1,6 +1,8 @@
 import errno
+import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -10,7 +12,7 @@ import qnute
 from qnute.jobs.simulate import simulate
 from qnute.store import layout
 from qnute.store.checkpoint import Checkpoint
-from qnute.store.runs import read_run
+from qnute.store.runs import read_run, write_run
 from qnute.study.parameters import PARAMETERS
 from qnute.study.run import Run
 from tests.support import PAPER_GRID, ROOT, spec_of, stored_study
@@ -20,6 +22,12 @@ RESUMABLE = {
     "joint": {"qubits": 4, "domain_size": 3, **CURVED},
     "drift": {"qubits": 3, "max_rotations": 5},
     "shots": {"qubits": 3, "domain_size": 2, "backend": "shots", "method": "split", **CURVED},
+    "tomography": {"qubits": 4, "domain_size": 3, "backend": "shots", "estimator": "tomography"},
+    "first-order tomography": {
+        **{"qubits": 3, "backend": "shots"},
+        **{"estimator": "tomography", "stepper": "first_order"},
+    },
+    "large": {"qubits": 9, "domain_size": 2},
     "aer": {
         "qubits": 3,
         "backend": "aer",
@@ -108,7 +116,7 @@ def test_a_diverged_run_is_recorded_and_the_rest_go_on(tmp_path):
 
 
 def test_a_negative_c_squared_is_a_breakdown():
-    config = {"qubits": 6, "backend": "shots", "shots": 1, "steps": 200, **PAPER_GRID}
+    config = {"n": 6, "backend": "shots", "shots": 1, "steps": 200, "delta": 0.1, **PAPER_GRID}
     summary = Run(spec_of(**config)).finish().summary
     assert summary["status"] == "diverged"
     assert "c² = " in summary["cause"]
@@ -133,6 +141,32 @@ def test_damage_anywhere_in_a_file_is_named_or_harmless(tmp_path):
             assert (stored.tables, stored.summary) == (expected.tables, expected.summary)
     assert all(str(path) in message for message in messages)
     assert f"delete the folder {path.parent}" in messages[0]
+
+
+def test_complex_values_are_stored_with_their_signs(tmp_path):
+    config = {"problem": "operator", "operator": "h", "operators": {"h": {"X": "1j"}}}
+    results = qnute.load(stored_study(tmp_path, initial="0", time=1, steps=4, **config))
+    last = results.solution.query("step == 4")
+    for name in ("value", "grid_value"):
+        stored = last[name] + 1j * last[f"{name}_imag"]
+        np.testing.assert_allclose(stored, [np.cos(1), 1j * np.sin(1)], atol=1e-6)
+
+
+def test_a_rewrite_that_is_cut_short_never_passes_for_a_whole_run(tmp_path, monkeypatch):
+    spec, writes = spec_of(qubits=2, steps=5), iter(range(9))
+    result = Run(spec).finish()
+    write_run(tmp_path, result)
+
+    def fsync(_):
+        if next(writes) == 1:
+            raise OSError(errno.ENOSPC, "full")
+
+    monkeypatch.setattr("os.fsync", fsync)
+    with pytest.raises(qnute.StoreError):
+        write_run(tmp_path, replace(result, summary=result.summary | {"seconds": -1}))
+    footers = [pq.read_metadata(path).metadata[b"qnute"] for path in tmp_path.glob("*/*.parquet")]
+    versions = {json.loads(footer)["summary"]["seconds"] for footer in footers}
+    assert len(versions) == 1 or not layout.is_stored(tmp_path, spec)
 
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):

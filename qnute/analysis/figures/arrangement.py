@@ -6,13 +6,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from qnute.analysis.study_data import Row, short_name, value_text
+from qnute.analysis.study_data import Row, group_by, shared_help, short_name, value_text
 
 MOST_SERIES = 8
 MOST_PANELS = 24
 # Further axes share the line styles only while the lines stay this few.
 _FEW_SERIES = 4
-_NAMED_BY_VALUE = ("option", "method", "stepper", "backend", "device", "circuit", "problem")
+_NAMED_BY_VALUE = (
+    *("option", "method", "stepper", "estimator"),
+    *("backend", "device", "circuit", "problem"),
+)
 
 Item = TypeVar("Item")
 
@@ -61,6 +64,11 @@ def arrange(
         lines = []
     # The contract titles a panel even if there is only one.
     titled = [name for name in dict.fromkeys(["option", *free]) if name not in (*lines, x)]
+    if help_in_words := shared_help(finished):
+        notes.append(help_in_words)
+    elif help_in_words is None:
+        mixed_panels = any(shared_help(panel) is None for panel in group_by(finished, titled))
+        (lines if mixed_panels else titled).append("classical_help")
     labels = labelled(lines)
     if any(labels):
         labels = [label or f"no {' or '.join(map(short_name, lines))}" for label in labels]
@@ -80,7 +88,7 @@ def _label(run: Row, name: str, by_size: bool) -> str:
     text = value_text(run, name)
     if not text or (name in _NAMED_BY_VALUE and run[name] is not None):
         return text
-    return f"{short_name(name)} = {text}"
+    return f"{short_name(name)}{':' if name == 'classical_help' else ' ='} {text}"
 
 
 def _in_order(labels: list[str]) -> list[str]:

@@ -140,7 +140,8 @@ def _draw_baseline(
     ]
     if not table:
         return
-    frame = pd.DataFrame(table, columns=["label", "x", "y"]).sort_values("x")
+    frame = pd.DataFrame(table, columns=["label", "x", "y"])
+    frame = frame.groupby(["x", "label"], as_index=False).mean()  # over seeds
     shared = np.allclose(frame["y"], frame.groupby("x")["y"].transform("first"), rtol=0.02, atol=0)
     for label, line in [("", frame)] if shared else frame.groupby("label"):
         points = line.drop_duplicates("x")

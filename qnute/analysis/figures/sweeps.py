@@ -20,6 +20,9 @@ from qnute.analysis.study_data import Row, StudyData, group_by, short_name
 
 _FROZEN_ERROR = Baseline("frozen state", itemgetter("frozen_price_error"), FROZEN)
 _GRID_ERROR = Baseline("grid's error", itemgetter("grid_error"), REFERENCE)
+_READOUT_NOISE = Baseline(
+    "read-out's own noise", itemgetter("readout_error"), REFERENCE | {"linestyle": (0, (1, 2))}
+)
 _ERROR = Measure("Error", itemgetter("price_error"), [_GRID_ERROR, _FROZEN_ERROR])
 _INFIDELITY = Measure(
     "1 − mean fidelity",
@@ -89,8 +92,10 @@ def locality(data: StudyData) -> Canvas:
 
 def shots(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["shots"] is not None]
-    arrangement = arrange(runs, data.axes, x="shots", prefer=["qubits", "backend"])
-    error = replace(_ERROR, label="The algorithm's error", value=itemgetter("algorithm_error"))
+    lines = ["estimator", "stepper", "backend", "qubits"]
+    arrangement = arrange(runs, data.axes, x="shots", prefer=lines)
+    baselines = [_READOUT_NOISE, _FROZEN_ERROR]
+    error = Measure("The algorithm's error", itemgetter("algorithm_error"), baselines)
     return plot_sweep(arrangement, "shots", [_INFIDELITY, error])
 
 

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+import qnute
+from qnute.algorithm import propagator
+from qnute.algorithm.operator import Operator
+from qnute.algorithm.reference import Reference
+from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.problems.black_scholes.problem import generator
+from tests.support import PAPER_GRID, random_system, run, summary
+
+
+def black_scholes(size):
+    x = np.linspace(0, 150, size)
+    return generator(x, 0.04, 0.2).dense(), np.maximum(x - 75, 0)
+
+
+def chain(size, diffusion, drift):
+    """A ring with a sharp initial state. An imaginary `diffusion` makes it a wave equation."""
+    hop = np.roll(np.eye(size), 1, axis=1)
+    matrix = diffusion * (hop + hop.T - 2 * np.eye(size)) + drift * (hop - hop.T)
+    return matrix, (np.arange(size) < size // 3).astype(matrix.dtype)
+
+
+SYSTEMS = {
+    "small": lambda: black_scholes(64),
+    "stiff": lambda: black_scholes(512),
+    "dense": lambda: random_system(0, 7, complex_valued=True),
+    "waves": lambda: chain(512, 40j, 0),
+    "transport": lambda: chain(512, 1, 60),
+    "at rest": lambda: (chain(512, 1000, 0)[0], np.ones(512)),
+    "zero": lambda: (np.zeros((512, 512)), np.ones(512)),
+}
+
+
+@pytest.mark.parametrize("steps", [1, 7, 200])
+@pytest.mark.parametrize("system", SYSTEMS.values(), ids=SYSTEMS)
+def test_the_reference_is_scipys_exponential(system, steps):
+    matrix, state = system()
+    state = state / np.linalg.norm(state)
+    schedule = PiecewiseSchedule.constant(Operator.from_dense(matrix), 3, steps)
+    reference, one_step = Reference(schedule, state), expm(matrix * 3 / steps)
+    for step in range(steps):
+        reference.advance(step)
+        state = one_step @ state
+        gap = np.exp(reference.log_growth) * reference.state - state
+        assert np.linalg.norm(gap) < 1e-9 * np.linalg.norm(state)
+
+
+@pytest.mark.parametrize("qubits", [6, 9])
+def test_a_wrong_propagator_makes_the_run_itself_warn(monkeypatch, qubits):
+    right = propagator._propagator.__wrapped__
+
+    def wrong(piece):
+        return right(type(piece)(piece.generator, 1.5 * piece.duration, piece.uses))
+
+    monkeypatch.setattr(propagator, "_propagator", wrong)
+    config = {"qubits": qubits, "steps": 4, **PAPER_GRID}
+    result = summary(**config)
+    assert result["algorithm_error"] > 4
+    assert "do not trust this result" in result["warnings"]
+    with pytest.warns(qnute.AccuracyWarning, match="do not trust"):
+        qnute.evolve(*random_system(0, 2), steps=4)
+
+
+def test_a_first_order_run_is_judged_without_the_propagator(monkeypatch):
+    for name in ("_propagator", "dense_propagator", "_taylor"):
+        monkeypatch.delattr(propagator, name)
+    assert summary(stepper="first_order", **PAPER_GRID)["algorithm_error"] < 0.01
+
+
+def test_state_fidelity_is_the_squared_overlap_with_the_grids_solution():
+    result = run(qubits=4, domain_size=1, steps=10, **PAPER_GRID)
+    matrix, payoff = black_scholes(16)
+    exact, ours = expm(3 * matrix) @ payoff, result.values["value"][-16:]
+    expected = (ours @ exact) ** 2 / (ours @ ours) / (exact @ exact)
+    assert expected < 0.999
+    assert result.fidelities["state_fidelity"][-1] == pytest.approx(expected, abs=1e-12)
