@@ -31,6 +31,7 @@ class Study:
     runs: dict[str, RunSpec] = field(default_factory=dict)  # by id, in the order written
     estimates: dict[str, Estimate] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)  # how each sheet was read
 
 
 def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
