@@ -1,9 +1,11 @@
-"""Users' matrices, vectors and Pauli lists. Each read is checked against a digest."""
+"""Users' operators, vectors and profiles, in any accepted format. Reads check a digest."""
 
 import hashlib
 import io
-import re
 import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,60 +13,60 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qnute.errors import InputError
-from qnute.inputs.numbers import parse_number
-from qnute.inputs.sheets import Row, read_rows
+from qnute.inputs import formats, tables
+from qnute.inputs.comments import Line, uncommented_lines
+from qnute.inputs.labelled_terms import is_labelled, read_labelled
+from qnute.inputs.matrix_market import is_matrix_market, read_matrix_market
+from qnute.inputs.openfermion import is_openfermion, read_openfermion
+from qnute.inputs.profiles import is_in_order, without_numeric_header
+from qnute.inputs.reading import Reading, counted
 from qnute.inputs.text import decode, read_bytes
 
 MOST_ARRAY_BYTES = 300_000_000
-
-PauliTerms = list[list[Any]]  # label, real part, imaginary part
-
-_LABEL = re.compile("[IXYZ]+", re.IGNORECASE)
 
 
 def file_digest(path: Path) -> str:
     return _digest(read_bytes(path, MOST_ARRAY_BYTES))
 
 
-def read_operator(path: str, digest: str) -> Any:
+def read_operator(path: str, digest: str) -> Reading:
     """Pauli terms, a dense array or a sparse matrix, whichever the file holds."""
-    data, suffix = _verified(path, digest), Path(path).suffix.lower()
-    if suffix in (".npy", ".npz", ".mtx"):
-        return _binary(data, suffix, path)
-    rows = _text_rows(data, path)
-    if not any(map(_LABEL.fullmatch, rows[0][1])):
-        return _table(rows, path)
-    terms = []
-    for line, cells in rows:
-        if len(cells) != 2:
-            raise InputError(f"{path}, line {line}: give a Pauli label and one coefficient.")
-        terms.append(cells if _LABEL.fullmatch(cells[0]) else cells[::-1])
-    return pauli_terms(terms, path)
-
-
-def read_numbers(path: str, digest: str) -> NDArray[Any]:
-    """A table of numbers. A single row or column comes back as a vector."""
     data = _verified(path, digest)
-    binary = Path(path).suffix.lower() == ".npy"
-    table = _binary(data, ".npy", path) if binary else _table(_text_rows(data, path), path)
-    if table.dtype.kind not in "biufc" or not np.isfinite(table).all():
+    with _naming(formats.OPERATOR_FORMATS):
+        text = _array_or_text(data, path)
+        if isinstance(text, Reading):
+            return text
+    if _is_matrix_market(text, path):
+        return read_matrix_market(text, path)
+    with _naming(formats.OPERATOR_FORMATS):
+        lines = _lines(text, path)
+        if is_openfermion(lines):
+            return read_openfermion(lines, path)
+        if is_labelled(lines, _suffix(path)):
+            return read_labelled(text, lines, path)
+        table = tables.split_table(lines, path)
+        return tables.read_pauli_list(table) if tables.holds_pauli_list(table) else _matrix(table)
+
+
+def read_numbers(path: str, digest: str, *, profile: bool = False) -> Reading:
+    """A table of numbers. A single row or column comes back as a vector.
+
+    A `profile` may also have two columns, x and u.
+    """
+    data = _verified(path, digest)
+    with _naming(formats.TABLE_FORMATS):
+        source = _array_or_text(data, path)
+        if isinstance(source, str) and not _is_matrix_market(source, path):
+            source = _columns(tables.split_table(_lines(source, path), path), profile=profile)
+    stored = read_matrix_market(source, path) if isinstance(source, str) else source
+    numbers = np.asarray(np.squeeze(_dense(stored.content, path)))
+    if numbers.dtype.kind not in "biufc" or not np.isfinite(numbers).all():
         raise InputError(f"{path}: every entry must be a finite number.")
-    return np.asarray(np.squeeze(table))
-
-
-def pauli_terms(pairs: list[list[Any]], name: str) -> PauliTerms:
-    """Pairs of a label and a coefficient, checked and put in order."""
-    terms = []
-    for label, coefficient in pairs:
-        if not _LABEL.fullmatch(str(label)) or len(label) != len(pairs[0][0]):
-            raise InputError(
-                f"{name}: {label} is not allowed; give labels of one length, made of I, X, Y, Z."
-            )
-        number = _complex(str(coefficient))
-        if number is None:
-            raise InputError(f"{name}: {label} has the coefficient {coefficient}, not a number.")
-        terms.append([label.upper(), number.real + 0.0, number.imag + 0.0])
-    return sorted(terms)
+    if profile and numbers.shape[1:] == (2,):
+        order = [] if is_in_order(numbers[:, 0].real) else ["the points were sorted by x"]
+        kind = f"{counted(len(numbers), 'point')} in two columns, x and u"
+        return Reading(numbers, kind, [*stored.remarks, *order])
+    return Reading(numbers, _described(numbers), stored.remarks)
 
 
 def _digest(data: bytes) -> str:
@@ -75,76 +77,101 @@ def _verified(path: str, digest: str) -> bytes:
     data = read_bytes(Path(path), MOST_ARRAY_BYTES)
     if _digest(data) != digest:
         raise InputError(f"{path}: has changed since the run was planned. Run the study again.")
-    return data
+    return formats.unzipped(data, path, MOST_ARRAY_BYTES)
 
 
-def _binary(data: bytes, suffix: str, name: str) -> Any:
+@contextmanager
+def _naming(accepted: str) -> Iterator[None]:
+    """A file that cannot be read may be in another format altogether, so list those that work."""
     try:
-        if suffix == ".npy":
-            return np.load(io.BytesIO(data), allow_pickle=False)
-        from scipy.io import mmread  # noqa: PLC0415 (slow to import)
-        from scipy.sparse import load_npz  # noqa: PLC0415
+        yield
+    except InputError as error:
+        raise InputError(f"{error} {accepted}") from None
 
-        if suffix == ".mtx":
-            return mmread(io.BytesIO(decode(data, name).encode()))
-        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > MOST_ARRAY_BYTES:
-            raise ValueError(f"it unpacks to more than {MOST_ARRAY_BYTES / 1e6:g} MB")
-        return load_npz(io.BytesIO(data))
-    except (ValueError, OSError, EOFError, KeyError, MemoryError, zipfile.BadZipFile) as error:
+
+def _suffix(path: str) -> str:
+    return Path(path.lower().removesuffix(".gz")).suffix
+
+
+def _is_matrix_market(text: str, path: str) -> bool:
+    return _suffix(path) == ".mtx" or is_matrix_market(text)
+
+
+def _array_or_text(data: bytes, name: str) -> Reading | str:
+    formats.refuse_foreign_bytes(data, name)
+    try:
+        if data.startswith(b"\x93NUMPY"):
+            array = np.load(io.BytesIO(data), allow_pickle=False)
+            return Reading(array, f"{_described(array)} in NumPy's format")
+        if _suffix(name) == ".npz":
+            matrix = _sparse_matrix(data)
+            return Reading(matrix, f"{_described(matrix)} in SciPy's sparse format")
+    except (
+        ValueError,
+        OSError,
+        EOFError,
+        KeyError,
+        MemoryError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
         raise InputError(
-            f"{name}: cannot be read ({error}). Write .npy with numpy.save, .npz with "
-            "scipy.sparse.save_npz, or .mtx with scipy.io.mmwrite."
+            f"{name}: cannot be read ({error}). Write .npy with numpy.save, or .npz with "
+            "scipy.sparse.save_npz."
         ) from None
+    return decode(data, name)
 
 
-def _text_rows(data: bytes, name: str) -> list[Row]:
-    text = decode(data, name)
-    if not re.search(r"[\t;|]|,(?!\d)", text):
-        # numpy.savetxt and hand-written Pauli lists separate by spaces alone.
-        text = re.sub(r"(?<=\S) +(?=\S)", "\t", text)
-    rows = read_rows(text, name, _holds_data)
-    if not rows:
+def _sparse_matrix(data: bytes) -> Any:
+    from scipy.sparse import load_npz  # noqa: PLC0415 (slow to import)
+
+    unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    if unpacked > MOST_ARRAY_BYTES:
+        raise ValueError(f"it unpacks to more than {MOST_ARRAY_BYTES / 1e6:g} MB")
+    return load_npz(io.BytesIO(data))
+
+
+def _lines(text: str, name: str) -> list[Line]:
+    lines = uncommented_lines(text)
+    if not lines:
         raise InputError(f"{name}: is empty.")
-    return [(line, _without_margins(cells)) for line, cells in rows]
+    formats.refuse_foreign_text("\n".join(line for _, line in lines), name)
+    return lines
 
 
-def _holds_data(cells: list[str]) -> bool:
-    """One number is enough, so that a mistyped first row is an error and not a title."""
-    return any(
-        _complex(cell.replace(",", ".")) is not None or re.fullmatch("[IXYZ]{2,}", cell)
-        for cell in cells
-    )
+def _matrix(table: tables.Table) -> Reading:
+    has_extra_row = len(table.rows) == len(table.rows[0][1]) + 1
+    if has_extra_row and table.starts_with_column_numbers and table.has_decimals_below_top:
+        table = table.without_top_row()
+    matrix = tables.numbers_of(table)
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{table.name}: expected a square matrix, but it is {_described(matrix)}.")
+    return Reading(matrix, f"{_described(matrix)}, one row a line", table.all_remarks)
 
 
-def _without_margins(cells: list[str]) -> list[str]:
-    filled = [index for index, cell in enumerate(cells) if cell]
-    return cells[filled[0] : filled[-1] + 1]
+def _columns(table: tables.Table, *, profile: bool) -> Reading:
+    # A vector has 2ⁿ entries, so a 0 above that many is the header that pandas gives a column.
+    below = len(table.rows) - 1
+    if len(table.rows[0][1]) == 1 and below > 1 and below.bit_count() == 1:
+        if table.starts_with_column_numbers and table.has_decimals_below_top:
+            table = table.without_top_row()
+    elif profile:
+        table = without_numeric_header(table)
+    numbers = tables.numbers_of(table)
+    return Reading(numbers, _described(numbers), table.all_remarks)
 
 
-def _table(rows: list[Row], name: str) -> NDArray[Any]:
-    table = []
-    for line, cells in rows:
-        numbers = [_complex(cell) for cell in cells]
-        if None in numbers:
-            wrong = cells[numbers.index(None)]
-            raise InputError(f"{name}, line {line}: {wrong!r} is not a finite number.")
-        if len(cells) != len(rows[0][1]):
-            raise InputError(
-                f"{name}, line {line}: has {len(cells)} numbers, but line {rows[0][0]} has "
-                f"{len(rows[0][1])}."
-            )
-        table.append(numbers)
-    array = np.array(table, dtype=complex)
-    return array if array.imag.any() else array.real
+def _dense(content: Any, name: str) -> NDArray[Any]:
+    if not hasattr(content, "toarray"):
+        return np.asarray(content)
+    if np.prod(content.shape, dtype=float) * content.dtype.itemsize > MOST_ARRAY_BYTES:
+        raise InputError(f"{name}: is {_described(content)}, which is too large for a vector.")
+    return np.asarray(content.toarray())
 
 
-def _complex(text: str) -> complex | None:
-    real = parse_number(text)
-    try:
-        number = complex(
-            re.sub(r"(?<=[\d.])i", "j", text.replace(" ", "")) if real is None else real
-        )
-    except ValueError:
-        return None
-    return number if np.isfinite(number) else None
+def _described(array: Any) -> str:
+    field = "complex" if array.dtype.kind == "c" else "real"
+    if array.ndim < 2:
+        return f"a vector of {counted(array.size, f'{field} number')}"
+    shape = "×".join(map(str, array.shape))
+    return f"{'an' if shape.startswith('8') else 'a'} {shape} {field} matrix"

@@ -1,5 +1,6 @@
 """Numbers as people write them."""
 
+import cmath
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -13,6 +14,45 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3} ?%?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<gap>[ '’]|[.,](?=\d{3}[.,]))\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?"
 )
+# Fortran marks an exponent with D or Q, and drops the letter when it needs three digits.
+_UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[edq][+-]?\d+)?"
+_FLOAT = re.compile(rf"[+-]?{_UNSIGNED}", re.IGNORECASE | re.ASCII)
+_WITH_BARE_EXPONENT = re.compile(r"([+-]?\d*\.\d+)([+-][1-3]\d\d)", re.ASCII)
+_COMPLEX = re.compile(
+    rf"(?:(?P<real>[+-]?{_UNSIGNED})(?=[+-]))?"
+    rf"(?P<imaginary>\+?-?{_UNSIGNED}|[+-])(?:\*?(?:[ij]|im)| j)",
+    re.IGNORECASE | re.ASCII,
+)
+_EXPONENT_LETTERS = str.maketrans("dDqQ", "eeee")
+
+
+def parse_float(text: str) -> float | None:
+    """A number as C or Fortran prints it, with nothing before or after it."""
+    if _FLOAT.fullmatch(text):
+        return float(text.translate(_EXPONENT_LETTERS))
+    bare = _WITH_BARE_EXPONENT.fullmatch(text)
+    return float(f"{bare[1]}e{bare[2]}") if bare else None
+
+
+def parse_complex(text: str) -> complex | None:
+    """A finite real or complex number, such as 4%, 1.5D-3, 1+2j or (1 - 2i)."""
+    number: complex | None = parse_float(text) if _FLOAT.fullmatch(text) else _spelt_out(text)
+    return complex(number) if number is not None and cmath.isfinite(number) else None
+
+
+def _spelt_out(text: str) -> complex | None:
+    if (exact := parse_number(text)) is not None:
+        return float(exact)
+    # Spaces may stand beside a sign. Elsewhere they part two numbers, and 1 2 is not 12.
+    text = re.sub(r" *([+-]) *", r"\1", _plain(text))
+    if wrapped := re.fullmatch(r"([+-]?)\( *([^()]*?) *\)", text):
+        inner = parse_complex(wrapped[2])
+        return -inner if inner is not None and wrapped[1] == "-" else inner
+    if parts := _COMPLEX.fullmatch(text):
+        imaginary = parts["imaginary"] + "1" * (parts["imaginary"] in ("+", "-"))
+        both = parts["real"] or "0", imaginary.removeprefix("+")
+        return complex(*(float(part.translate(_EXPONENT_LETTERS)) for part in both))
+    return parse_float(text) if _FLOAT.fullmatch(text) else None
 
 
 def parse_number(text: str) -> Decimal | None:

@@ -72,16 +72,18 @@ def operator_problem(generator: Operator, initial: Array, *, time: float, steps:
     )
 
 
+def check_qubits(qubits: int, name: str) -> None:
+    if qubits > MOST_QUBITS:
+        raise InputError(f"{name}: it acts on {qubits} qubits, and the limit is {MOST_QUBITS}.")
+
+
 def _check_size(size: int, name: str) -> None:
     if size < 2 or size & (size - 1):
         raise InputError(
             f"{name}: its size is {size}, which is not 2, 4, 8 or another power of two. "
             "Pad it with zero rows and columns."
         )
-    if size > 1 << MOST_QUBITS:
-        raise InputError(
-            f"{name}: it acts on {size.bit_length() - 1} qubits, and the limit is {MOST_QUBITS}."
-        )
+    check_qubits(size.bit_length() - 1, name)
 
 
 def _finite_numbers(values: Any, name: str) -> Array:

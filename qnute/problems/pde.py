@@ -75,6 +75,11 @@ def tabulated_profile(table: Array, equation: Equation, qubits: int) -> Profile:
             f"one column with the {size} values at the grid points."
         )
     x, values = table[np.argsort(table[:, 0], kind="stable")].T
+    if (crowded := x[2:][x[2:] == x[:-2]]).size:
+        raise InputError(
+            f"initial: the table gives x = {crowded[0]:g} more than twice, and a jump needs only "
+            "two values. If its commas are decimal commas, write decimal points."
+        )
     positions, grid = (x - equation.x_min) / equation.length, equation.positions(size)
     if positions[0] > grid[0] + 1e-6 or positions[-1] < grid[-1] - 1e-6:
         raise InputError(

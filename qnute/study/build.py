@@ -17,7 +17,7 @@ from qnute.problems.black_scholes.contracts import CONTRACTS, Leg
 from qnute.problems.black_scholes.grid import build_grid
 from qnute.problems.black_scholes.market import Market
 from qnute.problems.black_scholes.problem import black_scholes_problem
-from qnute.problems.operator import as_operator, named_state, operator_problem
+from qnute.problems.operator import as_operator, check_qubits, named_state, operator_problem
 from qnute.study.parameters import Parameters
 from qnute.study.spec import RunSpec
 
@@ -91,8 +91,9 @@ def build_operator(definition: object, path: str | None) -> Operator:
     if isinstance(definition, list):
         return Operator.from_paulis((label, complex(*parts)) for label, *parts in definition)
     assert path is not None
-    content = arrays.read_operator(path, str(definition))
+    content = arrays.read_operator(path, str(definition)).content
     if isinstance(content, list):
+        check_qubits(len(content[0][0]), path)
         return build_operator(content, None)
     return as_operator(content, "operator")
 
@@ -121,7 +122,8 @@ def _pde(spec: RunSpec) -> Problem:
             f"x_max: {run.x_max:g} is not allowed; it must exceed x_min, {run.x_min:g}."
         )
     if "initial" in spec.files:
-        table = arrays.read_numbers(spec.files["initial"], spec.definitions["initial"])
+        path, digest = spec.files["initial"], spec.definitions["initial"]
+        table = arrays.read_numbers(path, digest, profile=True).content
         profile = pde.tabulated_profile(table, equation, run.qubits)
     else:
         profile = pde.PROFILES[str(run.initial)]
@@ -132,7 +134,7 @@ def _operator(spec: RunSpec) -> Problem:
     run = spec.parameters
     generator = build_operator(spec.definitions["operator"], spec.files.get("operator"))
     if "initial" in spec.files:
-        initial = arrays.read_numbers(spec.files["initial"], spec.definitions["initial"])
+        initial = arrays.read_numbers(spec.files["initial"], spec.definitions["initial"]).content
     else:
         initial = named_state(str(run.initial), generator.qubits)
     return operator_problem(generator, initial, time=run.maturity, steps=run.steps)

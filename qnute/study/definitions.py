@@ -8,6 +8,7 @@ from typing import Any
 
 from qnute.errors import InputError
 from qnute.inputs import arrays
+from qnute.inputs.paulis import PauliTerms, pauli_terms
 from qnute.problems.black_scholes.contracts import CONTRACTS, LEG_TYPES
 from qnute.problems.operator import MOST_QUBITS
 from qnute.study.build import CURVES, build_operator
@@ -141,9 +142,9 @@ def _knots(content: object, key: Key) -> list[list[float]]:
     return knots
 
 
-def _terms(content: object) -> arrays.PauliTerms:
+def _terms(content: object) -> PauliTerms:
     pairs = _pairs(content, "Pauli labels, each with its coefficient, such as {XX: -1, ZI: 0.5}")
-    terms = arrays.pauli_terms(pairs, "label")
+    terms = pauli_terms(pairs, "label")
     if len(terms[0][0]) > MOST_QUBITS:
         raise InputError(f"it acts on {len(terms[0][0])} qubits, and the limit is {MOST_QUBITS}.")
     return terms

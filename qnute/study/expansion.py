@@ -8,17 +8,19 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from qnute.study.cases import Sweep, read_cases, read_sweep
+from qnute.inputs.reading import listed, named_lines
+from qnute.study.cases import Cases, Sweep, read_cases, read_sweep
 from qnute.study.checks import check_run
 from qnute.study.definitions import Library
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
 from qnute.study.parameters import PARAMETERS, SETTINGS, StudySettings
 from qnute.study.resolve import DEFAULTS, resolve
-from qnute.study.spec import RunSpec
+from qnute.study.spec import RunSpec, format_value
 from qnute.study.values import convert, plain_word, shorten
 
 MOST_RUNS = 100_000
+MOST_BLANK_WARNINGS = 4  # any further columns share the last one
 
 # Names become folders and Snakemake patterns, so they are kept to harmless characters.
 _STUDY_NAME = re.compile(r"\w([\w .,+=()-]{0,98}[\w)])?")
@@ -34,6 +36,15 @@ class Study:
     readings: list[str] = field(default_factory=list)  # how each sheet was read
 
 
+@dataclass
+class _Outcome:
+    """What one sweep came to."""
+
+    runs: list[RunSpec] = field(default_factory=list)  # those that were not excluded
+    used: set[str] = field(default_factory=set)  # the keys that apply to any run, excluded or not
+    matched: set[int] = field(default_factory=set)  # the exclusions that match any run
+
+
 def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
     """`config` has canonical keys. Relative paths start at `folder`."""
     library = Library(folder)
@@ -43,18 +54,22 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
                 library.add_section(section, config[section])
     study = Study(_settings(config, faults))
     top = read_sweep({name: config[name] for name in config if name in PARAMETERS}, faults)
-    cases = read_cases("cases", config["cases"], library, faults) if "cases" in config else [{}]
-    excluded = (
-        read_cases("exclude", config["exclude"], library, faults) if config.get("exclude") else []
-    )
-    sweeps = [top | case for case in cases]
+    cases, exclusions = Cases([{}]), Cases()
+    if "cases" in config:
+        cases = read_cases("cases", config["cases"], library, faults)
+    if config.get("exclude"):
+        exclusions = read_cases("exclude", config["exclude"], library, faults)
+    study.readings += cases.readings + exclusions.readings
+    study.warnings += cases.warnings + exclusions.warnings
+    sweeps, excluded = [top | case for case in cases.sweeps], exclusions.sweeps
     total = sum(math.prod(len(axis) or 1 for axis in sweep.values()) for sweep in sweeps)
     if total > MOST_RUNS:
         faults.add(f"The axes multiply to {total:,} runs, and the limit is {MOST_RUNS:,}.")
     else:
         added = [_add_runs(study, sweep, excluded, library, faults) for sweep in sweeps]
-        study.warnings += _idle_keys(top, cases, [used for used, _ in added])
-        unmatched = set(range(len(excluded))).difference(*(matched for _, matched in added))
+        study.warnings += _blank_cells(top, cases, [outcome.runs for outcome in added])
+        study.warnings += _idle_keys(top, cases.sweeps, [outcome.used for outcome in added])
+        unmatched = set(range(len(excluded))).difference(*(outcome.matched for outcome in added))
         study.warnings += [f"exclude: entry {at + 1} matches no run." for at in sorted(unmatched)]
     if not study.runs and not faults:
         faults.add("exclude: it drops every run. Remove an entry.")
@@ -83,10 +98,8 @@ def _settings(config: Mapping[str, Any], faults: Faults) -> StudySettings:
 
 def _add_runs(
     study: Study, sweep: Sweep, excluded: list[Sweep], library: Library, faults: Faults
-) -> tuple[set[str], set[int]]:
-    """Returns the keys that apply to any of the sweep's runs, and the exclusions that match any."""
-    used: set[str] = set()
-    matched: set[int] = set()
+) -> _Outcome:
+    outcome = _Outcome()
     # A key without one sound value stands at its default, so that other faults still show.
     faulty = [name for name, axis in sweep.items() if not axis]
     sound = {name: axis for name, axis in sweep.items() if axis}
@@ -97,12 +110,41 @@ def _add_runs(
         with faults.collecting(unless_about=faulty):
             spec = resolve(given, library)
             matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
-            matched |= matches
-            used |= spec.applicable.keys()
+            outcome.matched |= matches
+            outcome.used |= spec.applicable.keys()
             if not matches and spec.run_id not in study.runs:
                 study.estimates[spec.run_id] = check_run(spec)
                 study.runs[spec.run_id] = spec
-    return used, matched
+            if not matches:
+                outcome.runs.append(study.runs[spec.run_id])
+    return outcome
+
+
+def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[str]:
+    """Warnings for the columns whose blanks matter. `runs` holds each case's runs."""
+    blanks = []
+    for name in cases.columns:
+        lines, taken = [], []
+        for line, case, own_runs in zip(cases.lines, cases.sweeps, runs, strict=False):
+            values = [run.applicable[name] for run in own_runs if name in run.applicable]
+            if values and name not in case:
+                lines.append(line)
+                taken += values
+        if lines:
+            unset = PARAMETERS[name].declared.unset
+            shown = [
+                unset if value is None else format_value(value) for value in dict.fromkeys(taken)
+            ]
+            source = "from the top of the study" if name in top else "by default"
+            blanks.append(
+                f"{named_lines(lines)}: {name} is blank, so it takes {listed(shown)} {source}"
+            )
+    own, shared = blanks[: MOST_BLANK_WARNINGS - 1], blanks[MOST_BLANK_WARNINGS - 1 :]
+    return [
+        f"{cases.sheet_name}, {text}. Fill it in if that is not meant."
+        for text in [*own, "; ".join(shared)]
+        if text
+    ]
 
 
 def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str]:
