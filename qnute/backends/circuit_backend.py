@@ -32,7 +32,7 @@ class CircuitBackend(MeasuredBackend):
     def __init__(self, initial: Array, sampling: Sampling, patch: Patch) -> None:
         super().__init__(initial, sampling)
         self._patch = patch
-        self._body = self._prepared()
+        self._body = self._prepared(initial)
 
     @abstractmethod
     def _counts(self, circuits: list[QuantumCircuit]) -> Array:
@@ -41,9 +41,7 @@ class CircuitBackend(MeasuredBackend):
     def apply(self, rotations: Rotations) -> None:
         super().apply(rotations)
         if self._cumulative:
-            logical = QuantumCircuit(self._patch.qubits)
-            append_rotations(logical, rotations)
-            self._body = self._patch.extend(self._body, logical)
+            self._extend_body(rotations)
 
     def snapshot(self) -> Snapshot:
         stream = io.BytesIO()
@@ -71,7 +69,7 @@ class CircuitBackend(MeasuredBackend):
 
     def _compile(self, settings: Settings) -> tuple[list[QuantumCircuit], Array, Gates]:
         patch = self._patch
-        body = self._body if self._cumulative else self._prepared()
+        body = self._body if self._cumulative else self._prepared(self.state)
         placed = [
             patch.extend(body, setting_circuit(patch.qubits, int(mask), bool(shifted)))
             for mask, shifted in zip(settings.masks, settings.shifted, strict=True)
@@ -87,8 +85,20 @@ class CircuitBackend(MeasuredBackend):
         )
         return circuits, np.array([item.places for item in placed]), largest
 
-    def _prepared(self) -> Placed:
-        return self._patch.extend(Placed.empty(self._patch.qubits), preparation_circuit(self.state))
+    def _prepared(self, state: Array) -> Placed:
+        return self._patch.extend(Placed.empty(self._patch.qubits), preparation_circuit(state))
+
+    def _extend_body(self, rotations: Rotations) -> None:
+        logical = QuantumCircuit(self._patch.qubits)
+        append_rotations(logical, rotations)
+        self._body = self._patch.extend(self._body, logical)
+
+    def _move_to(self, patch: Patch, initial: Array, applied: list[Rotations]) -> None:
+        """Compile the circuit so far for other qubits, as if the run had begun on them."""
+        self._patch = patch
+        self._body = self._prepared(initial)
+        for rotations in applied:
+            self._extend_body(rotations)
 
     def _simulator_seed(self, job: int = 0) -> int:
         return int(self._seeds().generate_state(job + 1)[job] >> 1)

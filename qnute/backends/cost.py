@@ -14,6 +14,10 @@ from qnute.algorithm.preparation import preparation_pools
 SECONDS_PER_JOB = 2.0
 SECONDS_PER_SHOT = 0.35e-3
 MOST_SHOTS_PER_JOB = 10_000_000
+# Its limit on the control system's instructions for any one qubit, over all of a job's circuits.
+MOST_INSTRUCTIONS_PER_QUBIT = 26_800_000
+# Of the busiest qubit, for each unit of logical depth. Routed circuits came to between 2.5 and 8.
+_INSTRUCTIONS_PER_DEPTH = 10
 
 
 @dataclass
@@ -90,6 +94,12 @@ def split_into_jobs(circuits: int, shots: int) -> list[tuple[range, int]]:
 def count_jobs(circuits: int, shots: int) -> int:
     parts, together = _job_shape(shots)
     return parts * math.ceil(circuits / together)
+
+
+def job_instructions(circuits: int, shots: int, depth: int) -> int:
+    """On the high side, for the busiest qubit in one job of circuits with this logical depth."""
+    _, together = _job_shape(shots)
+    return min(circuits, together) * depth * _INSTRUCTIONS_PER_DEPTH
 
 
 def _job_shape(shots: int) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """The few qubits of a device that a run uses, and circuits made to fit them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,6 +11,13 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 from qnute.errors import InputError
 
 _USED_OPERATIONS = ("rz", "sx", "x", "u1", "u2", "u3", "cx", "cz", "ecr", "measure")
+# What is out of service either vanishes from a device's target, or stays with this error.
+_DEAD_ERROR = 1.0
+# A link is used many times in a circuit, and a read-out once.
+_LINK_WEIGHT = 10
+
+# By an operation's name and then by its qubits, its calibration.
+Operations = dict[str, dict[tuple[int, ...], Any]]
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,13 @@ class Patch:
                 seed_transpiler=0,
             )
 
+    def works_on(self, target: Target) -> bool:
+        """Whether all that its circuits may use is in service in this later calibration."""
+        if self.target is None:
+            return False
+        then, now = (_in_service(item, self.physical) for item in (self.target, target))
+        return all(entries.keys() <= now.get(name, {}).keys() for name, entries in then.items())
+
     def extend(self, placed: Placed, logical: QuantumCircuit) -> Placed:
         """Compile only the new part, so that a growing circuit is not compiled over and over."""
         part, places = QuantumCircuit(self.qubits).compose(logical, placed.places), placed.places
@@ -75,13 +90,23 @@ def fake_target(name: str) -> Target:
 
 
 def best_qubits(target: Target, count: int) -> list[int]:
+    if best := _best_connected(_in_service(target, range(target.num_qubits)), count):
+        return best
+    raise InputError(f"device: it has no {count} connected qubits in service. Choose another.")
+
+
+def are_in_service(target: Target, physical: list[int]) -> bool:
+    """Whether these qubits all work, and are connected by links that work."""
+    return bool(_best_connected(_in_service(target, physical), len(physical)))
+
+
+def _best_connected(operations: Operations, count: int) -> list[int]:
     """Grow a connected set from every qubit, always by the least error, and keep the best."""
-    readout = {qubits[0]: _error(entry) for qubits, entry in target["measure"].items()}
+    readout = {qubit: _error(entry) for (qubit,), entry in operations.get("measure", {}).items()}
     links: dict[int, dict[int, float]] = {qubit: {} for qubit in readout}
-    for name in set(target.operation_names).intersection(("cx", "cz", "ecr")):
-        for (one, other), entry in target[name].items():
-            # A link is used many times in a circuit, and a read-out once.
-            links[one][other] = links[other][one] = 10 * _error(entry)
+    for name in ("cx", "cz", "ecr"):
+        for (one, other), entry in operations.get(name, {}).items():
+            links[one][other] = links[other][one] = _LINK_WEIGHT * _error(entry)
     grown = []
     for start in links:
         chosen, total = [start], readout[start]
@@ -98,26 +123,45 @@ def best_qubits(target: Target, count: int) -> list[int]:
             chosen, total = [*chosen, nearest], total + error
         if len(chosen) == count:
             grown.append((total, sorted(chosen)))
-    if not grown:
-        raise InputError(f"device: it has no {count} connected qubits. Choose a larger one.")
-    return min(grown)[1]
+    return min(grown)[1] if grown else []
 
 
 def restricted_target(target: Target, wires: dict[int, int], width: int) -> Target:
-    """Only the operations on the qubits in `wires`, which it also renumbers."""
+    """Only the working operations on the qubits in `wires`, which it also renumbers."""
     properties = target.qubit_properties
     if properties and width != target.num_qubits:
         properties = [properties[qubit] for qubit in wires]
     restricted = Target(num_qubits=width, dt=target.dt, qubit_properties=properties)
-    for name in filter(target.operation_names.__contains__, _USED_OPERATIONS):
+    for name, working in _in_service(target, wires).items():
         entries = {
-            tuple(wires[qubit] for qubit in qubits): entry
-            for qubits, entry in target[name].items()
-            if all(qubit in wires for qubit in qubits)
+            tuple(wires[qubit] for qubit in qubits): entry for qubits, entry in working.items()
         }
         if entries:
             restricted.add_instruction(target.operation_from_name(name), entries, name=name)
     return restricted
+
+
+def _in_service(target: Target, among: Iterable[int]) -> Operations:
+    """A qubit needs all of its own operations, and a link that is dead one way is not used."""
+    offered = {name: target[name] for name in _USED_OPERATIONS if name in target.operation_names}
+    dead = {
+        frozenset(qubits)
+        for entries in offered.values()
+        for qubits, entry in entries.items()
+        if _error(entry) >= _DEAD_ERROR
+    }
+    working = {qubit for qubit in among if frozenset([qubit]) not in dead}
+    for name, entries in offered.items():
+        if target.operation_from_name(name).num_qubits == 1:
+            working &= {qubit for (qubit,) in entries}
+    return {
+        name: {
+            qubits: entry
+            for qubits, entry in entries.items()
+            if working.issuperset(qubits) and frozenset(qubits) not in dead
+        }
+        for name, entries in offered.items()
+    }
 
 
 def _error(entry: Any) -> float:

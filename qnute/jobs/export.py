@@ -3,11 +3,12 @@
 import re
 from pathlib import Path
 
+import numpy as np
 from qiskit import QuantumCircuit, qasm3, qpy
 
 from qnute.algorithm.pauli import Array
 from qnute.backends.circuits import append_rotations, preparation_circuit
-from qnute.backends.journal import Journal
+from qnute.backends.ibm.journal import Journal, OtherCircuitsError
 from qnute.backends.statevector import StateVector
 from qnute.errors import InputError
 from qnute.store.atomic import atomic_path
@@ -37,11 +38,20 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
             f"Run {spec.run_id} has {summary['rotations']:,} rotations, and the limit for export "
             f"is {MOST_EXPORTED_ROTATIONS:,}. Use --kind compressed."
         )
+    if spec.on_hardware and not cumulative:
+        return preparation_circuit(_last_measured_state(store, spec, summary["settings"]))
     run = Run(spec, lambda initial: _backend(store, spec, initial))
     circuit = preparation_circuit(run.backend.state)
     if cumulative:
         run.backend.listener = lambda rotations: append_rotations(circuit, rotations)
-    repeated = run.finish().summary.get("ideal_fidelity_mean", -1)
+    try:
+        repeated = run.finish().summary.get("ideal_fidelity_mean", -1)
+    except OtherCircuitsError:
+        raise InputError(
+            f"Run {spec.run_id} was computed by code that fits other rotations to the same counts, "
+            "and its journal holds the states but not the rotations. Use --kind compressed for a "
+            "circuit that prepares the same last state, or export with the code that computed it."
+        ) from None
     if abs(repeated - summary["ideal_fidelity_mean"]) > 1e-9:
         raise InputError(
             f"Run {spec.run_id} came out differently when repeated, so this is not its circuit. "
@@ -75,10 +85,24 @@ def _find(store: Path, run_id: str) -> Path:
     return folders[0]
 
 
+def _last_measured_state(store: Path, spec: RunSpec, circuits_run: int) -> Array:
+    """As journalled, and so the same whichever code fitted the run."""
+    journal = Journal(journal_path(store, spec.run_id))
+    measurements = [entry for _, entry in journal.having("state")]
+    if sum(len(entry.get("counts", ())) for entry in measurements) != circuits_run:
+        raise InputError(
+            f"{journal.path} is missing or incomplete, and the circuit of a hardware run is "
+            "rebuilt from it. Restore it from a backup."
+        )
+    numbers = np.array(measurements[-1]["state"], dtype=float)
+    return numbers if len(numbers) == 1 << spec.parameters.qubits else numbers.view(complex)
+
+
 def _backend(store: Path, spec: RunSpec, initial: Array) -> StateVector:
     if not spec.on_hardware:
         return build_simulator(spec.parameters, initial)
-    from qnute.backends.hardware import Hardware  # noqa: PLC0415 (optional)
+    from qnute.backends.ibm.hardware import Hardware  # noqa: PLC0415 (optional)
+    from qnute.backends.ibm.jobs import JournalledJobs  # noqa: PLC0415
 
-    journal = Journal(journal_path(store, spec.run_id))
-    return Hardware(initial, build_sampling(spec.parameters), journal, None)
+    jobs = JournalledJobs(Journal(journal_path(store, spec.run_id)))
+    return Hardware(initial, build_sampling(spec.parameters), jobs)

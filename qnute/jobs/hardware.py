@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from qnute.algorithm.pauli import Array
-from qnute.backends.hardware import Access, Hardware
-from qnute.backends.journal import Budget, Journal
-from qnute.backends.service import Connection
+from qnute.backends.ibm.budget import Budget
+from qnute.backends.ibm.hardware import Hardware
+from qnute.backends.ibm.jobs import Access, JournalledJobs
+from qnute.backends.ibm.journal import Journal
+from qnute.backends.ibm.service import Connection
 from qnute.jobs.reporting import job_log, job_parser, log
 from qnute.jobs.simulate import log_outcome, progress_reporter
 from qnute.store.atomic import replace_stamp
@@ -33,13 +35,15 @@ def run_on_hardware(
     assert settings.qpu_budget is not None
     with journal.exclusive():
         access = Access(
-            Connection(str(parameters.device), parameters.qubits, settings.account),
+            Connection(str(parameters.device), settings.account),
             Budget(settings.qpu_budget, [journal_path(store, other) for other in sharing_budget]),
             settings.session,
         )
+        jobs = JournalledJobs(journal, access)
+        jobs.recover()
 
         def backend(initial: Array) -> Hardware:
-            return Hardware(initial, build_sampling(parameters), journal, access)
+            return Hardware(initial, build_sampling(parameters), jobs)
 
         run = Run(spec, backend)
         try:
@@ -60,7 +64,7 @@ def check_devices(specs: Iterable[RunSpec], account: str | None) -> None:
     faults = Faults()
     for device, qubits in needed.items():
         with faults.collecting():
-            Connection(device, qubits, account)
+            Connection(device, account).check_device(qubits)
     faults.raise_any()
 
 

@@ -2,10 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from qnute.algorithm.loop import readout_masks
+from qnute.algorithm.methods import METHODS
+from qnute.algorithm.pauli import neighbour_masks
+from qnute.backends.cost import MOST_INSTRUCTIONS_PER_QUBIT, count_settings, job_instructions
 from qnute.backends.device_names import check_fake_device
 from qnute.errors import InputError
 from qnute.problems.black_scholes.contracts import CONTRACTS
-from qnute.study.estimate import Estimate, estimate
+from qnute.study.build import build_options, build_problem
+from qnute.study.estimate import Estimate, device_cost, estimate
 from qnute.study.parameters import BLACK_SCHOLES, MEASURED, Parameters
 from qnute.study.spec import RunSpec
 
@@ -20,6 +27,8 @@ def check_run(spec: RunSpec) -> Estimate:
     check_parameters(spec)
     cost = estimate(spec)
     check_memory(spec.parameters, cost.memory_mb)
+    if spec.on_hardware:
+        _check_job_size(spec)
     return cost
 
 
@@ -38,6 +47,32 @@ def check_memory(run: Parameters, megabytes: float) -> None:
             f"would need about {megabytes / 1000:,.0f} GB, and the limit is {MOST_MEMORY_GB}. "
             "Lower one of them."
         )
+
+
+def _check_job_size(spec: RunSpec) -> None:
+    """The service would only refuse a growing circuit once its early steps were paid for."""
+    run, (cost, _) = spec.parameters, device_cost(spec)
+    instructions = job_instructions(_most_settings(spec), run.shots, cost.depth)
+    if instructions > MOST_INSTRUCTIONS_PER_QUBIT:
+        growing = run.circuit == "cumulative"
+        remedy = "Give circuit: compressed, or fewer steps or" if growing else "Give fewer"
+        raise InputError(
+            f"circuit: {run.circuit} with qubits: {run.qubits} and steps: {run.steps} would need "
+            f"up to {instructions / 1e6:,.1f} million instructions on one qubit in one job, and "
+            f"IBM's limit is {MOST_INSTRUCTIONS_PER_QUBIT / 1e6:g} million. {remedy} qubits."
+        )
+
+
+def _most_settings(spec: RunSpec) -> int:
+    """Of any one measurement."""
+    run, problem = spec.parameters, build_problem(spec)
+    real = not np.iscomplexobj(problem.initial)
+    if run.estimator == "tomography":
+        return count_settings(neighbour_masks(run.qubits), real)
+    generator = problem.schedule.pieces(0)[0].generator
+    fits = METHODS[run.method].fits(generator, build_options(run).domain_size, real)
+    measurements = [readout_masks(fits[0], run.readout), *(fit.masks for fit in fits)]
+    return max(count_settings(masks, real) for masks in measurements)
 
 
 def _problem_faults(run: Parameters) -> Iterator[str]:

@@ -3,23 +3,26 @@ from tests.support import ROOT
 from tests.workflow.harness import NO_FIGURES, jobs_in, run_study
 
 # Python runs this at the start of every process, so none of them can reach the real service.
-STAND_IN = """
-import qiskit_ibm_runtime
-from qnute.backends import ibm
-from tests.backends.stand_in import Service
+IMITATION = """
+import os
+import sys
 
-service = Service()
-qiskit_ibm_runtime.QiskitRuntimeService = lambda **_: service
-ibm.Sampler = service.sampler
+# It takes seconds to load, and these two have no use for it. Nor do they have an account.
+if {"--dry-run", "qnute.jobs.collect"}.isdisjoint(sys.orig_argv):
+    import pytest
+
+    from tests.backends.ibm_cloud import Cloud
+
+    Cloud().install(pytest.MonkeyPatch(), os.environ["HOME"])
 """
-STUDY = "backend: ibm\ndevice: ibm_stand_in\nqubits: 2\nsteps: 2\nmaturity: 0.1\nshots: 200\n"
+STUDY = "backend: ibm\ndevice: ibm_imitated\nqubits: 2\nsteps: 2\nmaturity: 0.1\nshots: 200\n"
 
 
 def test_a_hardware_run_stops_at_its_budget_resumes_and_is_then_kept(tmp_path):
     site = tmp_path / "site"
     site.mkdir()
-    (site / "sitecustomize.py").write_text(STAND_IN)
-    # No account can be found from here, should the stand-in ever fail to load.
+    (site / "sitecustomize.py").write_text(IMITATION)
+    # No account can be found from here, should the imitation ever fail to load.
     environment = {"PYTHONPATH": f"{site}:{ROOT}", "HOME": str(site), "QISKIT_IBM_TOKEN": ""}
     arguments = ("--until", "collect_results")
     output = run_study(tmp_path, STUDY + "qpu_budget: 5", *arguments, succeeds=False, **environment)

@@ -1,0 +1,123 @@
+"""The record of a hardware run's measurements, jobs and sessions.
+
+A journal is a file of JSON lines, only ever appended to and flushed to disk line by line.
+Each line adds fields to the entry under its `key`: "7" for measurement 7, "7.part.attempt" for
+its jobs, and "session.id" for a session.
+"""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qnute.algorithm.pauli import Array
+from qnute.backends.cost import Gates
+from qnute.backends.ibm.locks import locked
+from qnute.errors import HardwareError, StoreError
+from qnute.provenance import FORMAT_VERSION, check_format
+
+Entry = dict[str, Any]
+
+# Far above the rounding that differs between machines, and far below any shot noise.
+_SAME_STATE = 1e-7
+
+
+class OtherCircuitsError(HardwareError):
+    """A journal whose counts belong to circuits that this code does not build."""
+
+
+class Journal:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.entries: dict[str, Entry] = {}
+        self._bytes_read = 0
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Read what has been added. A last line cut short by a crash is left out."""
+        if not self.path.exists():
+            return
+        with self.path.open("rb") as file:
+            file.seek(self._bytes_read)
+            for line in file:
+                if not line.endswith(b"\n"):
+                    break
+                try:
+                    fields = json.loads(line)
+                    check_format(fields["format_version"], self.path)
+                    self.entries.setdefault(fields["key"], {}).update(fields)
+                except (ValueError, KeyError, TypeError):
+                    raise StoreError(
+                        f"{self.path} is damaged at byte {self._bytes_read}. Restore it from a "
+                        "backup: without it, this run's jobs would be paid for again."
+                    ) from None
+                self._bytes_read += len(line)
+
+    def record(self, key: str, **fields: Any) -> None:
+        line = json.dumps({"format_version": FORMAT_VERSION, "key": key, **fields})
+        with self.path.open("ab") as file:
+            file.truncate(self._bytes_read)
+            file.write(line.encode() + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+        self.refresh()
+
+    def seconds(self) -> float:
+        """QPU time used, or set aside for jobs that have not reported theirs."""
+        return float(sum(entry.get("seconds", 0) for entry in self.entries.values()))
+
+    def having(self, field: str, equal_to: object = None) -> list[tuple[str, Entry]]:
+        """The keys and entries with this field, oldest first."""
+        return [
+            (key, entry)
+            for key, entry in self.entries.items()
+            if field in entry and equal_to in (None, entry[field])
+        ]
+
+    def measurement(self, number: int, masks: Array, state: Array) -> Entry:
+        """What is recorded of it, if anything, which must be for these masks and this state."""
+        entry = self.entries.get(str(number), {})
+        if entry and not (
+            entry["masks"] == masks.tolist()
+            and np.allclose(entry["state"], state.view(float), atol=_SAME_STATE)
+        ):
+            raise OtherCircuitsError(
+                f"{self.path} holds counts for other circuits than this code builds. Nothing "
+                "was submitted or deleted. Go back to the code that began the run; or move the "
+                "journal aside, to pay for the run afresh."
+            )
+        return entry
+
+    def begin_measurement(
+        self,
+        number: int,
+        masks: Array,
+        state: Array,
+        physical: list[int],
+        *,
+        places: Array,
+        largest: Gates,
+    ) -> None:
+        """Record what is about to be measured and where, with `moved_from` if that has changed."""
+        earlier = self.having("physical")
+        before = earlier[-1][1]["physical"] if earlier else physical
+        self.record(
+            str(number),
+            masks=masks.tolist(),
+            state=state.view(float).tolist(),
+            largest=[largest.two_qubit, largest.depth],
+            physical=physical,
+            places=places.tolist(),
+            **({} if before == physical else {"moved_from": before}),
+        )
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        """Two processes on one run would each submit its jobs."""
+        with locked(self.path, wait=False):
+            self.refresh()
+            yield
