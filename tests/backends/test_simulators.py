@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from qnute import InputError
-from qnute.backends import ibm
 from qnute.backends.devices import fake_target
+from qnute.backends.ibm import local
 from qnute.backends.mitigation import corrections, mitigate
 from qnute.backends.settings import settings_for
 from qnute.study.build import build_simulator
@@ -33,8 +33,8 @@ def test_the_call_survives_fake_manila():
 
 @pytest.mark.parametrize("circuit", ["compressed", "cumulative"])
 def test_every_circuit_fits_a_156_qubit_device(monkeypatch, circuit):
-    jobs, submit = [], ibm.submit
-    monkeypatch.setattr(ibm, "submit", lambda *args: jobs.append(args[1]) or submit(*args))
+    jobs, submit = [], local.submit
+    monkeypatch.setattr(local, "submit", lambda *args: jobs.append(args[1]) or submit(*args))
     config = {"qubits": 3, "steps": 2, "maturity": 0.2, "shots": 2000, "circuit": circuit}
     result = summary(backend="ibm", device="fake_fez", **config, **PAPER_GRID)
     target = fake_target("fake_fez")
