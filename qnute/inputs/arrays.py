@@ -18,7 +18,7 @@ from qnute.inputs.comments import Line, uncommented_lines
 from qnute.inputs.labelled_terms import is_labelled, read_labelled
 from qnute.inputs.matrix_market import is_matrix_market, read_matrix_market
 from qnute.inputs.openfermion import is_openfermion, read_openfermion
-from qnute.inputs.profiles import is_in_order, without_numeric_header
+from qnute.inputs.profiles import is_in_order, with_x_first, without_numeric_header
 from qnute.inputs.reading import Reading, counted
 from qnute.inputs.text import decode, read_bytes
 
@@ -156,7 +156,7 @@ def _columns(table: tables.Table, *, profile: bool) -> Reading:
         if table.starts_with_column_numbers and table.has_decimals_below_top:
             table = table.without_top_row()
     elif profile:
-        table = without_numeric_header(table)
+        table = with_x_first(without_numeric_header(table))
     numbers = tables.numbers_of(table)
     return Reading(numbers, _described(numbers), table.all_remarks)
 

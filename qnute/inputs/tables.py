@@ -15,7 +15,8 @@ from qnute.inputs.reading import Reading, counted, excerpt, skipped
 from qnute.inputs.sheets import Row, split_line, with_plain_numbers
 
 _SEPARATORS = re.compile(r"[\s,;|\"'=]+")
-_LIKE_A_NUMBER = re.compile(r"\(?[+−–-]?(\.?\d|nan$|inf(inity)?$)|[+%-]$", re.IGNORECASE)
+_LIKE_A_NUMBER = re.compile(r"\(?[+−–-]?(\.?\d|nan$|inf(inity)?$)", re.IGNORECASE)
+_DATE_OR_SIZE = re.compile(r"\d+([-/.])\d+\1\d+(T.*)?|\d+[x×]\d+")
 _MOST_LINES_SAMPLED = 200
 
 
@@ -66,12 +67,13 @@ def split_table(lines: list[Line], name: str) -> Table:
             (line, [part for cell in cells for part in _split_at_spaces(cell)])
             for line, cells in rows
         ]
+    _refuse_accounting_negatives(rows, name)
     table = Table(name, with_plain_numbers(rows, name, delimiter), titles)
     return _without_margins(_without_index(table))
 
 
 def holds_pauli_list(table: Table) -> bool:
-    return any(LABEL.fullmatch(cell) for cell in table.rows[0][1])
+    return any(LABEL.fullmatch(cell) for cell in table.rows[0][1] + table.rows[-1][1])
 
 
 def read_pauli_list(table: Table) -> Reading:
@@ -114,6 +116,19 @@ def numbers_of(table: Table) -> NDArray[Any]:
     return array if array.imag.any() else array.real
 
 
+def _refuse_accounting_negatives(rows: list[Row], name: str) -> None:
+    """Python's (1+2j) is positive, but a spreadsheet may write −1.5 as (1.5)."""
+    cells = [(line, cell) for line, row in rows for cell in row]
+    bracketed = [(line, cell) for line, cell in cells if re.fullmatch(r"\([\d.,' ]+%?\)", cell)]
+    if bracketed and not any(cell.lstrip("(").startswith(("-", "−")) for _, cell in cells):
+        line, cell = bracketed[0]
+        if any(other[:1].isdigit() for _, other in cells):
+            raise InputError(
+                f"{name}, line {line}: {cell} may stand for a negative number. Write it with its "
+                "sign, and without parentheses."
+            )
+
+
 def _is_mistyped_term(word: str, label: str) -> bool:
     return len(word) == len(label) and word.isupper() and bool(re.search("[IXYZ]", word))
 
@@ -121,8 +136,11 @@ def _is_mistyped_term(word: str, label: str) -> bool:
 def _is_plain_data(text: str) -> bool:
     """Whether a line holds only numbers and labels, whatever sets them apart."""
     words = [word for word in _SEPARATORS.split(text) if word and not LABEL.fullmatch(word)]
+    words = [word for word in words if word.strip("+-%")]  # a sign may stand apart
     return bool(words) and all(
-        _LIKE_A_NUMBER.match(word) or BROKEN_VALUE.match(word) for word in words
+        (_LIKE_A_NUMBER.match(word) or BROKEN_VALUE.match(word))
+        and not _DATE_OR_SIZE.fullmatch(word)
+        for word in words
     )
 
 
@@ -140,8 +158,8 @@ def _holds_data(text: str, cells: list[str]) -> bool:
 
 def _starts_with_number(text: str) -> bool:
     """A decimal or a sign sets `0.5 abc` apart from a title such as `2 qubits`."""
-    word = _SEPARATORS.split(text.strip())[0]
-    return not word.isdigit() and parse_complex(word) is not None
+    word, *others = _SEPARATORS.split(text.strip())
+    return len(others) < 2 and not word.isdigit() and parse_complex(word) is not None
 
 
 def _is_pandas_header(rows: list[Row]) -> bool:

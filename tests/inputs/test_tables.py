@@ -37,6 +37,7 @@ def read_initial(save):
         '"-1,5","0,25"\n"1250","0,05"',
         ",-1.5,0.25,\n,,,\n,1250,0.05,",
         'Rates, "per year; net\n-1.5 0.25\n1250 0.05',
+        "2031-05-17\n0.7 A bond length\n-,-\n-1.5,0.25\n1250,0.05",
         pd.DataFrame(MATRIX).to_csv(),
         pd.DataFrame(MATRIX).to_csv(index=False),
     ],
@@ -66,6 +67,7 @@ def test_the_sentence_names_the_shape_and_what_was_skipped(read_operator):
         ("1.O,2.O\n1,2\n3,4", 1),
         ("1,2\nwords\n3,4", 2),
         ("1,2\n3,1_0", 2),
+        ("1,2\n(3.5),4", 2),
     ],
 )
 def test_rows_that_cannot_be_trusted(read_operator, text, line):
@@ -94,6 +96,7 @@ def test_a_true_point_at_zero_and_one_is_kept(read_initial, text):
     initial, sentence = read_initial(text, problem="pde", boundary="linear", qubits=2)
     np.testing.assert_allclose(initial, np.linspace(1, 3, 4))
     assert "3 points" in sentence
+    assert ("line 1 was taken as a point" in sentence) == text.startswith("0,1")
 
 
 @pytest.mark.parametrize(
@@ -124,6 +127,12 @@ def test_spellings_of_one_vector(read_initial, text):
     initial, sentence = read_initial(text, **config)
     np.testing.assert_array_equal(initial, [0, 0, 0.05, 2])
     assert sentence.startswith("u.csv was read as a vector of 4 real numbers")
+
+
+def test_a_header_that_puts_x_second_is_followed(read_initial):
+    initial, sentence = read_initial("u,x\n-1,0\n2,1", problem="pde", boundary="linear", qubits=2)
+    np.testing.assert_allclose(initial, [-1, 0, 1, 2], atol=1e-15)
+    assert "x was taken from the second column" in sentence
 
 
 def test_a_job_can_say_how_files_were_read_without_heavy_imports():
