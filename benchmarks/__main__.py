@@ -14,6 +14,8 @@ BENCHMARKS = {
     "batches": "workflow",
     "planning": "workflow",
     "collection": "workflow",
+    "kills": "workflow",
+    "estimates": "estimates",
     "classical": "rivals",
     "varqite": "rivals",
     "methods": "accuracy",

@@ -21,7 +21,7 @@ _, status, usage = os.wait4(child.pid, 0)
 megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 print(json.dumps([status, time.perf_counter() - started, megabytes, output[-5000:]]))
 """
-_ONE_RUN = """
+ONE_RUN = """
 import json, sys
 from qnute.study.run import Run
 from qnute.study.spec import RunSpec
@@ -49,7 +49,7 @@ def process(*command: object, folder: Path = ROOT) -> Usage:
 
 def isolated_run(spec: Any) -> tuple[dict[str, Any], float]:
     """A run's summary and peak memory, from a process of its own."""
-    usage = process(sys.executable, "-c", _ONE_RUN, spec.to_json())
+    usage = process(sys.executable, "-c", ONE_RUN, spec.to_json())
     return json.loads(usage.output), usage.megabytes
 
 

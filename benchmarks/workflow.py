@@ -1,12 +1,15 @@
 """The cost of whole studies."""
 
 import json
+import os
+import shutil
+import signal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from subprocess import check_call
+from subprocess import DEVNULL, Popen, check_call
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -17,8 +20,8 @@ from qnute.bundle import PAPER_STUDY
 from qnute.store.runs import write_run
 from qnute.study.loading import load_study
 from qnute.study.run import Run
-from tests.support import PAPER, run, study
-from tests.workflow.harness import NO_FIGURES, snakemake_command
+from tests.support import PAPER, run, stored_study, study
+from tests.workflow.harness import NO_FIGURES, assert_same_numbers, snakemake_command
 
 _COLLECT = """
 import sys, time
@@ -90,3 +93,25 @@ def collection() -> None:
             show(f"{count:,} runs", figures[-1])
     judge("time for ten times the runs", figures[1].seconds / figures[0].seconds, most=12)
     judge("memory for ten times the runs", figures[1].megabytes / figures[0].megabytes, most=2)
+
+
+def kills() -> None:
+    """one study under twenty SIGKILLs at random moments, against an undisturbed one"""
+    config = {"backend": "shots", "qubits": 3, "steps": 2000, "seed": list(range(24))}
+    command = snakemake_command(*NO_FIGURES, "--configfile", "study.yaml")
+    options: dict[str, Any] = {"stdout": DEVNULL, "stderr": DEVNULL}
+    options["env"] = os.environ | {"QNUTE_CHECKPOINT_SECONDS": "0.2"}
+    with TemporaryDirectory() as scratch:
+        folder, hits = Path(scratch), 0
+        (folder / "study.yaml").write_text(json.dumps(config))
+        for delay in np.random.default_rng(0).uniform(1, 3, 20):
+            with Popen(command, cwd=folder, process_group=0, **options) as victim:
+                time.sleep(delay)
+                if victim.poll() is None:
+                    os.killpg(victim.pid, signal.SIGKILL)
+                    hits += 1
+            shutil.rmtree(folder / ".snakemake/locks", ignore_errors=True)  # as --unlock does
+        show("runs finished between the kills", len(list(folder.glob("results/runs/*/.*.done"))))
+        check_call(command, cwd=folder, **options)
+        assert_same_numbers(folder / "results/study", stored_study(folder / "calm", **config))
+    judge("kills survived with identical numbers", hits, least=20)

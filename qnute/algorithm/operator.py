@@ -83,6 +83,10 @@ class Operator:
     def __matmul__(self, vector: Array) -> Array:
         return np.asarray((self.bands * vector[self.columns]).sum(axis=0))
 
+    def similar(self, weight: Array) -> "Operator":
+        """W⁻¹LW for a diagonal W: the generator of u/weight."""
+        return Operator(self.masks, self.bands * (weight[self.columns] / weight))
+
     def dense(self) -> Array:
         matrix = np.zeros((self.size, self.size), dtype=self.bands.dtype)
         matrix[np.arange(self.size), self.columns] = self.bands

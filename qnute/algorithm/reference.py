@@ -28,6 +28,8 @@ _STIFF = 15.0
 # γ/Δt. No round number, so that 1/γ is not an eigenvalue of a hand-made generator.
 _SHIFT = 1 / math.e
 _MOST_HALVINGS = 20
+# A nudge of a hundred times a run's rounding, and a change of ten times the trusted error.
+_NUDGE, _SENSITIVE = 1e-13, 0.1
 
 
 class Reference:
@@ -72,6 +74,25 @@ class Reference:
             )
         self.state = moved / length
         self.log_growth += math.log(length) + log_scale
+
+
+def solve(schedule: Schedule, state: Array) -> Reference:
+    """At the last step, from a normalised state."""
+    reference = Reference(schedule, state)
+    for step in range(schedule.steps):
+        reference.advance(step)
+    return reference
+
+
+def rounding_decides(schedule: Schedule, state: Array) -> bool:
+    """Whether a change of the initial state in its last digits changes the solution.
+
+    An eigenstate that decays while other modes grow is the usual case.
+    """
+    nudge = np.random.default_rng(0).normal(size=len(state)) * _NUDGE / math.sqrt(len(state))
+    plain, nudged = solve(schedule, state), solve(schedule, state + nudge)
+    gap = np.linalg.norm(plain.state - nudged.state) + abs(plain.log_growth - nudged.log_growth)
+    return bool(gap > _SENSITIVE)
 
 
 class _KrylovSpace:

@@ -3,7 +3,7 @@
 from statistics import fmean, stdev
 
 from qnute.analysis.published import published_fidelity
-from qnute.analysis.study_data import Row, StudyData, group_by
+from qnute.analysis.study_data import Row, StudyData, group_by, unfinished_in_words
 from qnute.study.parameters import PARAMETERS
 
 _MEASURES = (
@@ -34,10 +34,9 @@ def _figures(runs: list[Row], has_seeds: bool) -> Row:
             figures[f"{name}_seed_std"] = stdev(values) if len(values) > 1 else None
     published = published_fidelity(runs[0])
     figures["published_fidelity_mean"], figures["published_fidelity_std"] = published
-    diverged = sum(run["status"] != "ok" for run in runs)
-    some = "ok" if diverged == 0 else f"{diverged} of {len(runs)} diverged"
     figures["classical_help"] = runs[0]["classical_help"]
-    figures["status"] = "diverged" if diverged == len(runs) else some
+    statuses = {run["status"] for run in runs}
+    figures["status"] = statuses.pop() if len(statuses) == 1 else unfinished_in_words(runs)
     for name in ("cause", "warnings"):
         # Of several seeds, the one with the most to say speaks for all.
         figures[name] = max((run[name] or "" for run in runs), key=len).replace("\n", " ")

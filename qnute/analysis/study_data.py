@@ -1,5 +1,6 @@
 """A study's results, as tables and figures read them."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qnute.store.columns import SCHEMAS
-from qnute.store.parquet import open_table
+from qnute.store.parquet import conform, open_table
 from qnute.study.parameters import PARAMETERS
 from qnute.study.spec import format_value
 
@@ -32,9 +33,7 @@ class StudyData:
         self.folder = folder
         self._remedy = f"Delete {folder / 'runs.parquet'} and run the study again."
         with open_table(folder / "runs.parquet", self._remedy) as (file, notes):
-            # Tables of an earlier release lack the newer columns.
-            blank = dict.fromkeys(SCHEMAS["runs"].names)
-            self.runs: list[Row] = [blank | row for row in file.read().to_pylist()]
+            self.runs: list[Row] = conform(file.read(), SCHEMAS["runs"]).to_pylist()
         self.has_seeds = "seed" in notes["axes"]
         # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
@@ -58,6 +57,12 @@ def shared_help(runs: Iterable[Row]) -> str | None:
     """A sentence on the runs' `classical_help`, or None if it differs between them."""
     kinds = {run["classical_help"] for run in runs}
     return _HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
+
+
+def unfinished_in_words(runs: Sequence[Row], noun: str = "") -> str:
+    """Such as "1 of 3 diverged"; empty if every run is ok."""
+    counts = Counter(run["status"] for run in runs if run["status"] != "ok")
+    return ", ".join(f"{count} of {len(runs)} {noun}{status}" for status, count in counts.items())
 
 
 def value_text(run: Row, name: str) -> str:

@@ -83,7 +83,7 @@ def _printed(data: StudyData, keys: list[str], cells: list[tuple[Row, Row]]) -> 
     if help_in_words:
         caption += f" {help_in_words}"
     if data.has_seeds:
-        caption += " Figures are means over the seeds that did not diverge, ± their deviation."
+        caption += " Figures are means over the seeds that finished, ± their deviation."
     if "published_fidelity_mean" in shown:
         caption += " Published: Kumar and Wilmott, arXiv:2407.01147, Table 1."
     return Printed(

@@ -9,7 +9,7 @@ import numpy as np
 from qnute.algorithm.loop import Evolution, Step, gather
 from qnute.algorithm.operator import Operator
 from qnute.algorithm.pauli import Array
-from qnute.algorithm.reference import Reference
+from qnute.algorithm.reference import rounding_decides, solve
 from qnute.algorithm.schedule import PiecewiseSchedule, SampledSchedule, Schedule
 from qnute.algorithm.vectors import normalise
 from qnute.api.arguments import ALGORITHM_KEYS, read_arguments, refuse_hardware
@@ -17,11 +17,10 @@ from qnute.errors import AccuracyWarning, DivergedError, InputError
 from qnute.problems.base import ground_state_anchor, matching_type
 from qnute.problems.operator import as_initial, as_operator
 from qnute.study.build import build_options, build_simulator
+from qnute.study.cautions import TRUSTED_ERROR, accuracy_cautions, likely_causes
 from qnute.study.checks import check_memory, check_parameters
 from qnute.study.estimate import resources
-from qnute.study.parameters import Parameters
 from qnute.study.resolve import settle
-from qnute.study.summary import TRUSTED_ERROR, accuracy_cautions
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,10 @@ def evolve(
         )
     diagnostics = gather(taken, "expectation"), gather(taken, "residual")
     result = EvolutionResult(times, states, norms, *diagnostics, backend.cost.rotations)
-    for message in _cautions(run, result, Reference(finer, state), norm):
+    causes = likely_causes(run, result.residuals[1:].mean(), gather(taken, "substeps").max())
+    if finer is not schedule:
+        causes.append("a generator that changes within a step (take more steps)")
+    for message in _cautions(result, finer, vector, causes):
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return result
 
@@ -110,13 +112,12 @@ def _schedules(
 
 
 def _cautions(
-    run: Parameters, result: EvolutionResult, reference: Reference, initial_norm: float
+    result: EvolutionResult, schedule: Schedule, initial: Array, causes: list[str]
 ) -> list[str]:
-    for step in range(reference.schedule.steps):
-        reference.advance(step)
-    residual = float(result.residuals[1:].mean())
-    state_error = float(np.linalg.norm(result.states[-1] - reference.state))
-    if state_error > TRUSTED_ERROR or result.norms[-1] == 0:
-        return accuracy_cautions(run, state_error, residual, "the last state")
-    excess = np.log(result.norms[-1]) - np.log(initial_norm) - reference.log_growth
-    return accuracy_cautions(run, abs(float(np.expm1(excess))), residual, "the last norm")
+    state, norm = normalise(initial)
+    reference = solve(schedule, state)
+    error, what = float(np.linalg.norm(result.states[-1] - reference.state)), "the last state"
+    if error <= TRUSTED_ERROR and result.norms[-1] > 0:
+        excess = np.log(result.norms[-1]) - np.log(norm) - reference.log_growth
+        error, what = abs(float(np.expm1(excess))), "the last norm"
+    return accuracy_cautions(error, causes, lambda: rounding_decides(schedule, state), what)

@@ -12,6 +12,7 @@ from qnute.provenance import VERSION
 _COMMANDS = {
     "run": "run a study, writing under the current folder",
     "plan": "check a study, and list its runs and their cost",
+    "check": "verify every stored run",
     "price": "price one contract",
     "circuit": "export a stored run's circuit",
 }

@@ -2,14 +2,17 @@
 
 import argparse
 import sys
+from collections import Counter
 
 from qnute.cli.layout import aligned
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.jobs.plan import Plan
+from qnute.store.layout import why_not_stored
 from qnute.study.axes import find_axes
 from qnute.study.estimate import device_cost
 from qnute.study.loading import load_study, results_folder
 from qnute.study.parameters import PARAMETERS
+from qnute.study.readings import how_files_were_read
 from qnute.study.spec import format_value
 
 _COSTS = ("rotations", "two_qubit_gates", "depth", "settings", "total_shots")
@@ -29,6 +32,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     axes, missing = find_axes(study.runs.values()), plan.missing
     rows = [["run_id", *axes, "stored", *_COSTS, "qpu_seconds", "cpu_seconds", "memory_mb"]]
     cpu_left = qpu_left = 0.0
+    reasons: Counter[tuple[str, str]] = Counter()
     for run_id, spec in study.runs.items():
         estimate = study.estimates[run_id]
         labels = [_label(name, spec.applicable.get(name, "-")) for name in axes]
@@ -39,20 +43,31 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
             qpu, counted = 0.0, [estimate.rotations, *[None] * len(_COSTS)]
         numbers = [*counted, estimate.seconds, estimate.memory_mb]
         figures = ["?" if number is None else f"{number:,.0f}" for number in numbers]
-        rows.append([run_id, *labels, "no" if run_id in missing else "yes", *figures])
+        state, reason = why_not_stored(plan.store, spec) if run_id in missing else ("yes", "")
+        rows.append([run_id, *labels, state, *figures])
+        reasons[state, reason] += 1
         if run_id in missing:
             cpu_left += estimate.seconds
             qpu_left += qpu * spec.on_hardware
     print(aligned(rows, text_columns=len(axes) + 2))
+    print()
+    files = (line for spec in study.runs.values() for line in how_files_were_read(spec))
+    for line in dict.fromkeys([*study.readings, *files]):
+        print(line)
+    for (state, reason), count in reasons.items():
+        if reason:
+            print(f"{count:,} {state}: {reason}.")
+    if any(state == "outdated" for state, _ in reasons):
+        print("Each stays until its replacement is complete. `recompute: missing` keeps them.")
     print(
-        f"\nStudy {study.settings.study}: {len(study.runs):,} runs, "
+        f"Study {study.settings.study}: {len(study.runs):,} runs, "
         f"{len(study.runs) - len(missing):,} stored, {len(missing):,} to compute in roughly "
         f"{cpu_left:,.0f} CPU seconds. Gates and depth are counted before transpiling."
     )
     if plan.hardware_runs:
         budget = study.settings.qpu_budget
         print(f"Real devices: about {qpu_left:,.0f} QPU seconds; qpu_budget is {budget:g}.")
-    for warning in plan.warnings():
+    for warning in plan.warnings() + plan.memory_warnings():
         print(f"Warning: {warning}", file=sys.stderr)
     plan.check_devices()
     return 0

@@ -2,28 +2,44 @@
 
 import json
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from qnute.analysis.catalog import FIGURE_FORMATS, FIGURES, TABLE_FORMATS
+from qnute.errors import StoreError
 from qnute.jobs.reporting import job_log, job_parser, log
 from qnute.store.atomic import remove_stamps, replace_stamp
-from qnute.store.collect import collect
+from qnute.store.collect import write_study
+from qnute.store.failures import read_failure
+from qnute.store.layout import is_complete
+from qnute.store.runs import StoredRun, failed_run, read_run
 
 
-def collect_study(stamp: Path, run_ids: Sequence[str], batches: Collection[str]) -> None:
-    folder = stamp.parent
+def collect_study(stamp: Path, members: Mapping[str, str | None]) -> None:
+    """`members` holds the stamp that each run must have, if any. The study's lists its failures."""
+    folder, failed = stamp.parent, []
+
+    def outcome(run_id: str) -> StoredRun:
+        run_folder = folder.parent / "runs" / run_id
+        if is_complete(run_folder, members[run_id]):
+            return read_run(run_folder)
+        if (failure := read_failure(run_folder)) is None:
+            raise StoreError(
+                f"{run_folder} is missing, or was computed by other code than this study began "
+                "with. Run the study again."
+            )
+        failed.append(run_id)
+        return failed_run(failure)
+
     remove_stamps(folder)
     # Whatever was made from the old tables must not outlive them, even if this job fails.
     outdated = [f"figures/{name}.{form}" for name in FIGURES for form in FIGURE_FORMATS]
-    outdated += [f"fidelity_table.{form}" for form in TABLE_FORMATS]
-    old_batches = [path for path in folder.glob(".batches/*.done") if path.stem not in batches]
-    for path in (*map(folder.joinpath, outdated), *old_batches):
-        path.unlink(missing_ok=True)
-    for notice in collect((folder.parent / "runs" / run_id for run_id in run_ids), folder):
+    for name in outdated + [f"fidelity_table.{form}" for form in TABLE_FORMATS]:
+        (folder / name).unlink(missing_ok=True)
+    for notice in write_study(map(outcome, members), folder):
         log.warning("Warning: %s", notice)
-    replace_stamp(stamp)
-    log.info("Collected %d runs.", len(run_ids))
+    replace_stamp(stamp, " ".join(failed))
+    log.info("Collected %d runs.", len(members))
 
 
 def main() -> None:
@@ -31,7 +47,7 @@ def main() -> None:
     parser.add_argument("stamp", type=Path)
     arguments, members = parser.parse_args(), json.load(sys.stdin)
     with job_log(arguments.log):
-        collect_study(arguments.stamp, members["run_ids"], set(members["batches"]))
+        collect_study(arguments.stamp, members)
 
 
 if __name__ == "__main__":

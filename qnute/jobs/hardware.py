@@ -1,6 +1,5 @@
 """The job that computes one run on a real device."""
 
-import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from qnute.backends.ibm.hardware import Hardware
 from qnute.backends.ibm.jobs import Access, JournalledJobs
 from qnute.backends.ibm.journal import Journal
 from qnute.backends.ibm.service import Connection
-from qnute.jobs.reporting import job_log, job_parser, log
+from qnute.jobs.reporting import log
 from qnute.jobs.simulate import log_outcome, progress_reporter
 from qnute.store.atomic import replace_stamp
 from qnute.store.layout import HARDWARE_STAMP, has_tables, journal_path
@@ -66,18 +65,3 @@ def check_devices(specs: Iterable[RunSpec], account: str | None) -> None:
         with faults.collecting():
             Connection(device, account).check_device(qubits)
     faults.raise_any()
-
-
-def main() -> None:
-    parser = job_parser(__doc__)
-    parser.add_argument("store", type=Path)
-    parser.add_argument("spec", type=RunSpec.from_json)
-    parser.add_argument("settings", type=lambda text: StudySettings(**json.loads(text)))
-    parser.add_argument("sharing_budget", nargs="+")
-    given = parser.parse_args()
-    with job_log(given.log):
-        run_on_hardware(given.store, given.spec, given.settings, given.sharing_budget)
-
-
-if __name__ == "__main__":
-    main()

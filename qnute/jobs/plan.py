@@ -1,6 +1,10 @@
-"""A study as Snakemake needs it: files, batches and resources."""
+"""A study as Snakemake needs it: jobs, files and resources.
 
-import hashlib
+Snakemake deletes a job's outputs when the job starts, when it fails, and when another of its
+group does. So a run's files are never outputs. A job's one output is its *ticket*, an empty file
+in the study's own folder which says that the job has been tried.
+"""
+
 import math
 import re
 from collections import Counter
@@ -10,7 +14,9 @@ from pathlib import Path
 
 from qnute.analysis.catalog import figures_for
 from qnute.backends.device_names import require_runtime
-from qnute.store import layout
+from qnute.jobs.machine import memory_limit_mb
+from qnute.jobs.orders import Order
+from qnute.store import fingerprints, layout
 from qnute.study.expansion import Study
 
 # Runs quicker than this are grouped on a cluster, where each job waits in a queue.
@@ -22,14 +28,25 @@ _SNAKEMAKE_MB = 300
 class Plan:
     def __init__(self, study: Study, store: Path) -> None:
         self.study, self.store = study, store
-        self.runs = study.runs
+        self.runs, self.folder = study.runs, store.parent / study.settings.study
         self.hardware_runs = [run_id for run_id, spec in self.runs.items() if spec.on_hardware]
 
     @cached_property
+    def stamps(self) -> dict[str, str | None]:
+        """The stamp that each run must have. None stands for that of any code."""
+        any_code = self.study.settings.recompute == "missing"
+        return {
+            run: None if any_code else layout.stamp_name(spec) for run, spec in self.runs.items()
+        }
+
+    @cached_property
     def missing(self) -> set[str]:
-        """The ids of the runs that are not stored yet, or are outdated."""
-        runs = self.runs.items()
-        return {run_id for run_id, spec in runs if not layout.is_stored(self.store, spec)}
+        """The ids of the runs that were to be computed when the plan was made."""
+        return set(self.still_missing())
+
+    def still_missing(self) -> list[str]:
+        stamps = self.stamps.items()
+        return [run for run, stamp in stamps if not layout.is_complete(self.store / run, stamp)]
 
     @cached_property
     def figures(self) -> list[str]:
@@ -43,40 +60,56 @@ class Plan:
     @cached_property
     def stamp(self) -> str:
         """Changes with the list of runs, so that the tables follow additions and removals."""
-        code = layout.source_digest("store/collect.py", "study/axes.py") + layout.numerics_digest()
-        return f".{_digest([code, *self.runs])}.done"
+        code = fingerprints.source_digest("store/collect.py", "store/columns.py", "study/axes.py")
+        members = (f"{run}{stamp}" for run, stamp in self.stamps.items())
+        return f".{fingerprints.digest_of([code, *members])}.done"
 
     @cached_property
-    def batches(self) -> dict[str, list[str]]:
-        """With `runs_per_job`: the runs of each batch, under a name that follows from them."""
+    def jobs(self) -> dict[str, list[str]]:
+        """The runs of each job, under the name of its ticket: its kind, and its run or batch."""
         size = self.study.settings.runs_per_job
-        simulated = [run for run, spec in self.runs.items() if size > 1 and not spec.on_hardware]
+        jobs = {f"hardware_{run}": [run] for run in self.hardware_runs}
+        simulated = [run for run, spec in self.runs.items() if not spec.on_hardware]
+        if size == 1:
+            return jobs | {f"run_{run}": [run] for run in simulated}
         parts = (simulated[first : first + size] for first in range(0, len(simulated), size))
-        return {_digest([layout.numerics_digest(), *part]): part for part in parts}
+        return jobs | {f"batch_{fingerprints.digest_of(part)}": part for part in parts}
 
-    def unfinished_batches(self) -> list[str]:
-        return [name for name, runs in self.batches.items() if not self.missing.isdisjoint(runs)]
+    @cached_property
+    def due(self) -> list[str]:
+        return [job for job, runs in self.jobs.items() if not self.missing.isdisjoint(runs)]
 
-    def run_stamps(self) -> list[str]:
-        """Of the runs that are jobs of their own, within the store.
+    def ticket(self, job: str) -> Path:
+        return self.folder / ".jobs" / job
 
-        Asking for these alone keeps Snakemake's graph small.
+    def tickets_to_await(self) -> list[str]:
+        """Runs that another study has stored need no job, and so have no ticket.
+
+        Those of earlier jobs stay in the list, or Snakemake would see a reason to rerun.
         """
-        singles = self.hardware_runs if self.batches else self.runs
-        return [f"{run}/{layout.stamp_name(self.runs[run].on_hardware)}" for run in singles]
+        due = set(self.due)
+        return [job for job in self.jobs if job in due or self.ticket(job).exists()]
 
-    def overlooked_files(self, *, collected: bool) -> list[str]:
-        """What Snakemake would not notice to be missing, within the store.
+    def reopen(self) -> None:
+        """Withdraw the marks of whatever must be done again."""
+        for job in self.due:
+            self.ticket(job).unlink(missing_ok=True)
+        stamp = self.folder / self.stamp
+        if stamp.exists() and (self.missing or stamp.read_text()):  # it lists failed runs
+            stamp.unlink()
 
-        It looks for no stamp beneath tables that are up to date, nor for a stamped run's tables.
-        """
-        files = []
-        for stamp in self.run_stamps():
-            run = stamp.partition("/")[0]
-            if run in self.missing and (collected or (self.store / stamp).exists()):
-                simulated = [f"{run}/{name}" for name in layout.file_names()]
-                files += [stamp] if self.runs[run].on_hardware else simulated
-        return files
+    def order(self, job: str, *, may_retry: bool) -> Order:
+        keeps_stored = self.study.settings.recompute == "missing"
+        runs = [run for run in self.jobs[job] if run in self.missing or not keeps_stored]
+        on_hardware = job.startswith("hardware")
+        return Order(
+            store=str(self.store),
+            specs={run: self.runs[run].to_json() for run in runs},
+            settings=vars(self.study.settings) if on_hardware else {},
+            sharing_budget=self.hardware_runs if on_hardware else [],
+            fingerprints=fingerprints.KNOWN,
+            may_retry=may_retry and not on_hardware,
+        )
 
     def memory_mb(self, run_ids: Sequence[str], attempt: int) -> int:
         needed = max(self.study.estimates[run_id].memory_mb for run_id in run_ids)
@@ -100,6 +133,19 @@ class Plan:
             for caution, count in cautions.most_common()
         ]
 
+    def memory_warnings(self) -> list[str]:
+        """For a study that is to run on this machine."""
+        limit = memory_limit_mb()
+        needs = {run: self.study.estimates[run].memory_mb for run in self.missing}
+        if not (large := [run for run in self.runs if needs.get(run, 0) > limit]):
+            return []
+        worst = max(large, key=needs.__getitem__)
+        return [
+            f"{len(large)} of {len(self.runs)} runs may need more memory than this machine's "
+            f"{limit / 1000:.3g} GB: about {needs[worst] / 1000:.3g} GB for {worst} "
+            f"({self.runs[worst].describe()}). Lower qubits or domain_size, or use a cluster."
+        ]
+
     def check_devices(self) -> None:
         """Ask IBM about the real devices of the runs that are still to do."""
         if waiting := self.missing.intersection(self.hardware_runs):
@@ -107,7 +153,3 @@ class Plan:
             from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
 
             check_devices(map(self.runs.__getitem__, sorted(waiting)), self.study.settings.account)
-
-
-def _digest(words: list[str]) -> str:
-    return hashlib.sha256(" ".join(words).encode()).hexdigest()[:12]

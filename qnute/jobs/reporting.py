@@ -4,7 +4,8 @@ import argparse
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from qnute.errors import QnuteError
 
@@ -20,23 +21,37 @@ def job_parser(description: str | None) -> argparse.ArgumentParser:
 
 
 @contextmanager
+def logging_to(path: Path) -> Iterator[None]:
+    file = logging.FileHandler(path, "w", encoding="utf-8")
+    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    log.addHandler(file)
+    try:
+        yield
+    finally:
+        log.removeHandler(file)
+        with suppress(OSError):
+            file.close()
+
+
+@contextmanager
 def job_log(path: str) -> Iterator[None]:
     console = logging.StreamHandler()
     console.setLevel(PROGRESS)
     log.addHandler(console)
     log.setLevel(logging.INFO)
     logging.raiseExceptions = False  # a full disk should be reported once, by the write it stops
-    try:
-        file = logging.FileHandler(path, "w", encoding="utf-8")
-        file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-        log.addHandler(file)
-        yield
-    except (QnuteError, OSError) as error:
-        log.error("Error: %s", error)
-        sys.exit(1)
-    except MemoryError:
-        log.error("Error: out of memory. Ask for more, or lower qubits or domain_size.")
-        sys.exit(1)
-    except Exception:
-        log.exception("This is a fault in qnute; please report it.")
-        sys.exit(1)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(logging_to(Path(path)))
+            yield
+        except (QnuteError, OSError) as error:
+            log.error("Error: %s", error)
+            sys.exit(1)
+        except MemoryError:
+            log.error("Error: out of memory. Ask for more.")
+            sys.exit(1)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except Exception:
+            log.exception("This is a fault in qnute; please report it.")
+            sys.exit(1)

@@ -1,20 +1,22 @@
-"""The simulation job: compute runs, and put them in the store."""
+"""Simulating one run into the store, with checkpoints."""
 
 import os
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from qnute.jobs.reporting import PROGRESS, job_log, job_parser, log
+from qnute.jobs.reporting import PROGRESS, log
 from qnute.store.checkpoint import Checkpoint
-from qnute.store.layout import is_stored
 from qnute.store.runs import write_run
+from qnute.study.readings import how_files_were_read
 from qnute.study.run import Run, RunResult
 from qnute.study.spec import RunSpec
 
 
 def simulate(store: Path, spec: RunSpec) -> None:
     log.info("Run %s: %s", spec.run_id, spec.describe())
+    for line in how_files_were_read(spec):
+        log.info("%s", line)
     run, checkpoint = Run(spec), Checkpoint(store / spec.run_id)
     checkpoint.resume(run)
     result = run.finish(progress_reporter(spec, lambda: checkpoint.save(run)))
@@ -50,20 +52,3 @@ def log_outcome(result: RunResult) -> None:
         )
     for warning in (summary.get("warnings") or "").splitlines():
         log.info("Warning: %s", warning)
-
-
-def main() -> None:
-    parser = job_parser(__doc__)
-    parser.add_argument("store", type=Path)
-    parser.add_argument("specs", nargs="+", type=RunSpec.from_json)
-    arguments = parser.parse_args()
-    # Snakemake limits BLAS to the job's one thread, but not Qiskit.
-    os.environ.setdefault("RAYON_NUM_THREADS", "1")
-    with job_log(arguments.log):
-        for spec in arguments.specs:
-            if not is_stored(arguments.store, spec):
-                simulate(arguments.store, spec)
-
-
-if __name__ == "__main__":
-    main()

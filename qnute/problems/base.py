@@ -31,7 +31,7 @@ class Anchor:
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """The state encodes the solution plus `offset(τ)`, and so do `initial` and `exact`."""
+    """The state encodes (u + offset(τ)) / weight, and so do `initial` and `exact`."""
 
     x: Array
     initial: Array
@@ -39,6 +39,7 @@ class Problem:
     exact: Curve | None = None  # one row for each time
     anchor: Anchor | None = None
     offset: Curve = np.zeros_like
+    weight: Array | float = 1.0  # for each point, where u spans too many powers of ten
     # Errors are judged against the solution's largest value, or this if it is smaller.
     typical_size: float = np.inf
     cautions: list[str] = field(default_factory=list)

@@ -35,10 +35,10 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
-def replace_stamp(stamp: Path) -> None:
+def replace_stamp(stamp: Path, content: str = "") -> None:
     """Mark a folder as complete, and withdraw any earlier mark."""
     remove_stamps(stamp.parent)
-    write_text(stamp, "")
+    write_text(stamp, content)
 
 
 def remove_stamps(folder: Path) -> None:

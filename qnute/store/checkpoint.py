@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from qnute.store.atomic import atomic_path
-from qnute.store.layout import numerics_digest
+from qnute.store.code import code_of
 from qnute.study.run import Run
 
 _log = logging.getLogger("qnute")
@@ -20,7 +20,7 @@ class Checkpoint:
         self.path = folder / "checkpoint.npz"
 
     def save(self, run: Run) -> None:
-        snapshot = run.snapshot() | {"numerics": np.array(numerics_digest())}
+        snapshot = run.snapshot() | {"numerics": np.array(code_of(run.spec).digest)}
         with atomic_path(self.path) as partial, partial.open("wb") as file:
             np.savez(file, allow_pickle=False, **snapshot)
 
@@ -30,7 +30,7 @@ class Checkpoint:
         try:
             with self.path.open("rb") as file:
                 snapshot = dict(np.load(file, allow_pickle=False))
-            current = snapshot["numerics"] == numerics_digest()
+            current = snapshot["numerics"] == code_of(run.spec).digest
         except (OSError, ValueError, EOFError, KeyError, zipfile.BadZipFile):
             _log.warning("%s is damaged, so the run starts again.", self.path)
             return

@@ -19,6 +19,10 @@ _ROWS_AT_ONCE = 256
 
 def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
     """Write the study's Parquet files. Returns what its user should be told."""
+    return write_study(map(read_run, run_folders), study_folder)
+
+
+def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
     axes = AxisFinder()
     content = hashlib.sha256()  # tells tables that belong together
     rows: list[dict[str, Any]] = []
@@ -32,11 +36,10 @@ def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
                 writers[name] = stack.enter_context(table_writer(path, SCHEMAS[name]))
             return writers[name]
 
-        for folder in run_folders:
+        for run in runs:
             if len(rows) == _ROWS_AT_ONCE:
                 writer("runs").add(pa.Table.from_pylist(rows, SCHEMAS["runs"]))
                 rows = []
-            run = read_run(folder)
             for name, table in run.tables.items():
                 writer(name).add(table)
             axes.add(run.spec)

@@ -1,58 +1,81 @@
-"""Where a run's files are, and which code they are valid for.
+"""Where a run's files are, and whether they can be used.
 
-A run is complete once its *stamp* exists. The stamp's name holds a digest of the numerical
-code, so an edit to that code leaves the run without the stamp that the workflow asks for.
-Unlike Snakemake's own records, stamps travel with results/.
+A run is complete once its *stamp* exists. The stamp's name holds a digest of the code that
+computed the run, and its content lists that code file by file. Unlike Snakemake's own records,
+stamps travel with results/.
 """
 
-import hashlib
-from functools import cache
+import json
+import os
 from pathlib import Path
 
+from qnute.store.code import code_of
+from qnute.store.failures import read_failure
 from qnute.study.spec import RunSpec
 
 TABLES = ("fidelities", "values")
 HARDWARE_STAMP = ".hardware.done"
 
-_PACKAGE = Path(__file__).parents[1]
-_NUMERICS = (
-    *("algorithm/*.py", "backends/*.py", "problems/**/*.py", "inputs/*.py"),
-    *("study/parameters.py", "study/spec.py"),
-    *("study/build.py", "study/recording.py", "study/run.py", "study/summary.py"),
-    *("store/columns.py", "store/runs.py"),
-)
+_PARQUET_END = b"PAR1"
+_MOST_NAMED_FILES = 3
 
 
-@cache
-def source_digest(*patterns: str) -> str:
-    digest = hashlib.sha256()
-    for pattern in patterns:
-        for path in sorted(_PACKAGE.glob(pattern)):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:12]
-
-
-def numerics_digest() -> str:
-    return source_digest(*_NUMERICS)
-
-
-def stamp_name(on_hardware: bool = False) -> str:
+def stamp_name(spec: RunSpec) -> str:
     """Hardware results were paid for, so no edit outdates them."""
-    return HARDWARE_STAMP if on_hardware else f".{numerics_digest()}.done"
-
-
-def file_names() -> list[str]:
-    """Of a simulated run."""
-    return [*(f"{table}.parquet" for table in TABLES), stamp_name()]
+    return HARDWARE_STAMP if spec.on_hardware else f".{code_of(spec).digest}.done"
 
 
 def has_tables(folder: Path) -> bool:
-    return all((folder / f"{table}.parquet").exists() for table in TABLES)
+    """Both are there, and neither is cut short. `qnute check` reads every byte."""
+    try:
+        for table in TABLES:
+            with (folder / f"{table}.parquet").open("rb") as file:
+                file.seek(-len(_PARQUET_END), os.SEEK_END)
+                if file.read() != _PARQUET_END:
+                    return False
+    except OSError:
+        return False
+    return True
+
+
+def is_complete(folder: Path, stamp: str | None = None) -> bool:
+    """With this stamp, or else with that of any code."""
+    stamped = (folder / stamp).exists() if stamp else any(folder.glob(".*.done"))
+    return stamped and has_tables(folder)
 
 
 def is_stored(store: Path, spec: RunSpec) -> bool:
+    return is_complete(store / spec.run_id, stamp_name(spec))
+
+
+def why_not_stored(store: Path, spec: RunSpec) -> tuple[str, str]:
+    """One word, and the reason for it if the run is not simply new."""
     folder = store / spec.run_id
-    return (folder / stamp_name(spec.on_hardware)).exists() and has_tables(folder)
+    if failure := read_failure(folder):
+        return "failed", failure.cause
+    stamps = list(folder.glob(".*.done"))
+    if not stamps:
+        return "no", ""
+    if not has_tables(folder):
+        return "damaged", "one of their files is missing or cut short"
+    try:
+        then = dict(json.loads(stamps[0].read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return "outdated", "an earlier release computed them"
+    now = code_of(spec).files
+    changed = sorted(name for name in then.keys() | now.keys() if then.get(name) != now.get(name))
+    if not changed:
+        return "outdated", "a rerun was forced"
+    more = len(changed) - _MOST_NAMED_FILES
+    names = ", ".join(changed[:_MOST_NAMED_FILES]) + (f" and {more} more" if more > 0 else "")
+    return "outdated", f"the code in {names} has changed"
+
+
+def outdate(store: Path, spec: RunSpec) -> None:
+    """Have the run computed again. Its result stays until then."""
+    stamp = store / spec.run_id / stamp_name(spec)
+    if stamp.exists() and not spec.on_hardware:
+        stamp.replace(stamp.with_name(".forced.done"))
 
 
 def journal_path(store: Path, run_id: str) -> Path:

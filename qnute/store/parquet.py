@@ -75,5 +75,18 @@ def open_table(path: Path, remedy: str) -> Iterator[tuple[pq.ParquetFile, dict[s
         raise StoreError(f"{path} is damaged ({str(error).strip()[:100]}). {remedy}") from None
 
 
+def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """With nulls in the columns that were added since the table was written."""
+    if table.schema == schema:
+        return table
+    if not set(table.schema) <= set(schema):
+        raise ValueError("its columns are not those that were written")
+    columns = [
+        table[item.name] if item.name in table.schema.names else pa.nulls(len(table), item.type)
+        for item in schema
+    ]
+    return pa.Table.from_arrays(columns, schema=schema)
+
+
 def _checksum(data: bytes) -> str:
     return f"{zlib.crc32(data):08x}"

@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from qnute.errors import StoreError
-from qnute.store.parquet import open_table
+from qnute.store.columns import SCHEMAS
+from qnute.store.parquet import conform, open_table
 
 
 class Results:
@@ -55,7 +56,7 @@ class Results:
         with open_table(path, hint + self._remedy) as (file, notes):
             if notes["content"] != self._content:
                 raise StoreError(f"{self.folder} has been rewritten since. Load it again.")
-            table = file.read()
+            table = conform(file.read(), SCHEMAS[name])
         # Whole numbers with gaps would become floats, and large seeds would merge.
         gaps = any(column.null_count for column in table.columns if column.type == "int64")
         types = {pa.int64(): pd.Int64Dtype()} if gaps else {}

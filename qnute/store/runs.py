@@ -1,5 +1,6 @@
 """Writing one run to the store, and reading it back."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,16 @@ import numpy as np
 import pyarrow as pa
 
 from qnute.errors import StoreError
-from qnute.store.atomic import remove_stamps, replace_stamp
+from qnute.store.atomic import remove_stamps, write_text
+from qnute.store.code import code_of
 from qnute.store.columns import SCHEMAS
-from qnute.store.layout import TABLES, numerics_digest, stamp_name, values_table
-from qnute.store.parquet import open_table, table_writer
+from qnute.store.failures import Failure, remove_failure
+from qnute.store.layout import TABLES, stamp_name, values_table
+from qnute.store.parquet import conform, open_table, table_writer
 from qnute.study.recording import Columns
 from qnute.study.run import RunResult
 from qnute.study.spec import RunSpec
+from qnute.study.summary import classical_help
 
 _PRICE_NAMES = {"value": "price", "grid_value": "grid_price", "exact_value": "exact_price"}
 
@@ -33,20 +37,31 @@ def write_run(store: Path, result: RunResult) -> None:
         values = {_PRICE_NAMES.get(name, name): column for name, column in values.items()}
     else:
         values = values | {f"{name}_imag": column.imag for name, column in values.items()}
+    code = code_of(spec)
     notes = {
         "spec": spec.to_json(complete=True),
         "summary": result.summary,
-        "numerics": numerics_digest(),
+        "numerics": code.digest,
     }
-    remove_stamps(folder)
-    for file, name, columns in zip(
-        TABLES, ("fidelities", kind), (result.fidelities, values), strict=True
-    ):
-        with table_writer(folder / f"{file}.parquet", SCHEMAS[name]) as writer:
-            table = _table(SCHEMAS[name], spec.run_id, columns)
-            writer.add(table)
-            writer.notes = notes | {"table": name, "rows": table.num_rows}
-    replace_stamp(folder / stamp_name(spec.on_hardware))
+    # An earlier result stays whole and stamped until both new tables are on disk.
+    staged = {file: folder / f".{file}.new" for file in TABLES}
+    try:
+        for path, name, columns in zip(
+            staged.values(), ("fidelities", kind), (result.fidelities, values), strict=True
+        ):
+            with table_writer(path, SCHEMAS[name]) as writer:
+                table = _table(SCHEMAS[name], spec.run_id, columns)
+                writer.add(table)
+                writer.notes = notes | {"table": name, "rows": table.num_rows}
+        write_text(stamp := folder / ".stamp.new", json.dumps(code.files))
+        remove_stamps(folder)
+        for file, path in staged.items():
+            path.replace(folder / f"{file}.parquet")
+        stamp.replace(folder / stamp_name(spec))
+    finally:
+        for path in staged.values():
+            path.unlink(missing_ok=True)
+    remove_failure(folder)
 
 
 def read_run(folder: Path) -> StoredRun:
@@ -55,13 +70,22 @@ def read_run(folder: Path) -> StoredRun:
     for file in TABLES:
         path = folder / f"{file}.parquet"
         with open_table(path, remedy) as (parquet, notes):
-            table = tables[notes["table"]] = parquet.read(use_threads=False)
-            spec = RunSpec.from_json(notes["spec"])
-            if table.schema != SCHEMAS[notes["table"]] or table.num_rows != notes["rows"]:
-                raise ValueError("its columns or rows are not those that were written")
+            table = conform(parquet.read(use_threads=False), SCHEMAS[notes["table"]])
+            spec, tables[notes["table"]] = RunSpec.from_json(notes["spec"]), table
+            if table.num_rows != notes["rows"]:
+                raise ValueError("its rows are not those that were written")
         if spec.run_id != folder.name:
             raise StoreError(f"{path} belongs to the run {spec.run_id}. {remedy}")
     return StoredRun(spec, notes["summary"], tables)
+
+
+def failed_run(failure: Failure) -> StoredRun:
+    """A row of runs.parquet, and none of the other tables."""
+    spec = RunSpec.from_json(failure.spec)
+    names = ("fidelities", values_table(spec.parameters.problem))
+    summary = {"status": "failed", "cause": failure.cause}
+    summary["classical_help"] = classical_help(spec.parameters)
+    return StoredRun(spec, summary, {name: _table(SCHEMAS[name], "", {}) for name in names})
 
 
 def _table(schema: pa.Schema, run_id: str, columns: Columns) -> pa.Table:

@@ -63,7 +63,7 @@ def _estimate(text: str) -> Estimate:
     rotations = substeps * rounds * sum(pools)
     if run.max_rotations:
         rotations = min(rotations, run.steps * run.max_rotations)
-    megabytes, seconds = resources(run, substeps * rounds, real=real)
+    megabytes, seconds = resources(run, substeps * rounds, real=real, pieces=len(kinds_of_step))
     return Estimate(
         substeps, rounds, rotations, pools[0], megabytes, seconds, tuple(problem.cautions)
     )
@@ -115,8 +115,8 @@ def _substeps_by_step(run: Parameters, problem: Problem) -> list[tuple[int, int]
     return [(count(schedule.pieces(step)), repeats) for step, repeats in schedule.stretches()]
 
 
-def resources(run: Parameters, repeats: int, *, real: bool) -> tuple[float, float]:
-    """MB and seconds, if each fit is made `repeats` times."""
+def resources(run: Parameters, repeats: int, *, real: bool, pieces: int = 1) -> tuple[float, float]:
+    """MB and seconds, if each fit is made `repeats` times, under this many generators."""
     width = build_options(run).domain_size
     pools = METHODS[run.method].pool_sizes(run.qubits, width, real)
     parts = 1 if real else 2
@@ -139,5 +139,7 @@ def resources(run: Parameters, repeats: int, *, real: bool) -> tuple[float, floa
         fit_seconds += 2e-5 * gates * size
     rows = size * (run.steps // stored_step_gap(run.store_every, run.steps, size) + 2)
     numbers += 20 * rows + 40 * run.steps
-    seconds = base_seconds + repeats * len(pools) * fit_seconds + parts**2 * size**3 / 7e8
+    # Each generator, and each step that is cut between two, has exponentials of its own.
+    setting_up = 2 * pieces * (parts**2 * size**3 / 7e8 + 1e-3)
+    seconds = base_seconds + repeats * len(pools) * fit_seconds + setting_up
     return base_mb + 8e-6 * numbers, seconds

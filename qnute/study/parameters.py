@@ -292,6 +292,12 @@ class StudySettings:
         at_least=1,
         at_most=1000,
     )
+    recompute: str = declare(
+        "outdated",
+        "Which runs to compute: those that are missing or whose code has changed, or only the "
+        "missing ones.",
+        choices=("outdated", "missing"),
+    )
     qpu_budget: float | None = declare(
         None,
         "The QPU seconds that all the study's runs may use together. A real device needs it.",

@@ -29,7 +29,7 @@ class Recorder:
     def __init__(self, problem: Problem, store_every: int | None) -> None:
         self._problem, self._schedule = problem, problem.schedule
         initial, self._initial_norm = normalise(problem.initial)
-        self._frozen, _ = normalise(problem.initial - problem.offset(np.zeros(1)))
+        self._frozen, _ = normalise(problem.initial - problem.offset(np.zeros(1)) / problem.weight)
         self._reference = Reference(problem.schedule, initial)
         self._gap = stored_step_gap(store_every, self._schedule.steps, len(problem.x))
         self._waiting: list[tuple[Step, Array, float]] = []
@@ -102,7 +102,8 @@ class Recorder:
             np.array(references),
         )
         times = index / self._schedule.steps * self._schedule.time
-        offset = problem.offset(times)[:, None]
+        weight = problem.weight
+        offset = problem.offset(times)[:, None] / weight
         reference_norms = self._initial_norm * np.exp(reference_growth)
 
         def scales_of(states: Array) -> Array:
@@ -136,10 +137,12 @@ class Recorder:
         }
         per_point = {
             "x": np.broadcast_to(problem.x, readouts.shape),
-            "value": scales[:, None] * readouts - offset,
-            "grid_value": reference_norms[:, None] * reference - offset,
+            "value": (scales[:, None] * readouts - offset) * weight,
+            "grid_value": (reference_norms[:, None] * reference - offset) * weight,
         }
-        return per_step, per_point | ({} if exact is None else {"exact_value": exact - offset})
+        if exact is not None:
+            per_point["exact_value"] = (exact - offset) * weight
+        return per_step, per_point
 
 
 def _unit_rows(rows: Array) -> Array:

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import scipy.sparse
@@ -6,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 import qnute
-from tests.support import fitted_slope, random_system
+from tests.support import fitted_slope, random_system, summary
 
 
 @pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
@@ -110,6 +112,23 @@ def test_bad_input_is_named(generator, initial, options, message):
 def test_an_overflowing_norm_is_an_error():
     with pytest.raises(qnute.DivergedError, match="at step 71"):
         qnute.evolve(1000 * np.eye(2), [1, 0], steps=100)
+
+
+@pytest.mark.parametrize("sites", [4, 6])
+def test_a_problem_that_rounding_decides_is_right_or_says_so(sites):
+    links = [
+        (pair, [at, (at + 1) % sites], -1) for at in range(sites) for pair in ("XX", "YY", "ZZ")
+    ]
+    ring = SparsePauliOp.from_sparse_list(links, sites)
+    # The uniform state is the eigenstate that decays fastest.
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = qnute.evolve(ring, np.ones(2**sites), time=4, steps=400)
+    said = [str(item.message) for item in caught]
+    assert all("rounding decides" in message for message in said)
+    assert said or result.norms[-1] == pytest.approx(np.exp(-4 * sites) * 2 ** (sites / 2))
+    config = {"operator": "ring", "operators": {"ring": dict(ring.to_list())}, "steps": 400}
+    assert "rounding decides" in summary(problem="operator", time=4, **config)["warnings"]
 
 
 def test_inaccurate_results_warn():

@@ -1,3 +1,5 @@
+import re
+import warnings
 from dataclasses import astuple
 
 import numpy as np
@@ -39,6 +41,7 @@ def test_digitals_are_accurate_and_monotone(option):
     assert qnute.price(option, spot=90, cash=20, qubits=8).price == pytest.approx(20 * prices[30])
 
 
+@quiet
 @pytest.mark.parametrize("seed", range(100))
 def test_random_calls_and_puts_match_quantlib(seed):
     option, spot, days, market = random_market(seed)
@@ -186,4 +189,51 @@ def test_rough_greeks_warn_although_the_price_is_good(config):
     with pytest.warns(qnute.AccuracyWarning) as caught:
         quote = qnute.price(spot=75, **config)
     assert quote.price == pytest.approx(quote.exact_price, rel=0.02)
-    assert any("do not trust gamma" in str(warning.message) for warning in caught)
+    assert any(re.search("do not trust.*gamma.*domain_size", str(item.message)) for item in caught)
+
+
+def quote_and_warnings(*arguments, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return qnute.price(*arguments, **options), " ".join(str(item.message) for item in caught)
+
+
+@pytest.mark.parametrize("option", LEGS)
+@pytest.mark.parametrize(("volatility", "years"), [(1, 3), (1.2, 9), (3, 3), (3, 6), (2, 16)])
+def test_prices_stay_right_when_the_deviation_is_large(option, volatility, years):
+    market = {"rate": 0.05, "volatility": volatility}
+    quote, said = quote_and_warnings(option, spot=80, T=years, qubits=8, steps=20, **market)
+    exact = greeks(LEGS[option], 80, days=365 * years, **market)
+    assert quote.price == pytest.approx(exact[0], abs=1e-4 * 75)
+    if option in ("call", "put", "straddle"):
+        assert astuple(quote)[:4] == pytest.approx(exact, rel=0.01, abs=1e-6)
+        assert said == ""
+
+
+@pytest.mark.parametrize("rescale", ["norm", "boundary"])
+def test_the_defaults_price_a_call_whose_grid_spans_twenty_powers_of_ten(rescale):
+    options = {"spot": 100, "strike": 100, "rate": "5%", "volatility": "300%", "rescale": rescale}
+    assert quote_and_warnings(maturity=6, **options)[0].price == pytest.approx(99.98, abs=0.005)
+    assert quote_and_warnings(maturity=3, **options)[0].theta == pytest.approx(-1.118, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_value_that_is_off_by_a_percent_warns_and_the_remedy_works(seed):
+    option, spot, days, market = random_market(seed)
+    grid = [{}, {"qubits": 4}, {"x_min": 60, "x_max": 150}][seed % 3]
+    options = {"spot": spot, "strike": 100, "T": days / 365, "steps": 5, **market, **grid}
+    exact = greeks([(option, 100, 1)], spot, days=days, **market)
+    allowed = np.maximum(0.01 * np.abs(exact), 1e-4 / spot ** np.array([0, 1, 2, 0]))
+    quote, said = quote_and_warnings(option, **options)
+    off = np.abs(astuple(quote)[:4] - exact) > allowed
+    named = [f"{name} by" in said for name in ("price", "delta", "gamma", "theta")]
+    assert named == off.tolist()
+    if off.any():
+        remedy = dict(re.findall(r"(\w+): ([^,]+)", re.search(r"cause; use (.*?)\.( |$)", said)[1]))
+        mended, _ = quote_and_warnings(option, **options | remedy)
+        assert (np.abs(astuple(mended)[:4] - exact) <= allowed).all()
+
+
+def test_a_constant_payoff_gets_no_false_warning():
+    bond = {"bond": [{"type": kind, "strike": 75} for kind in ("digital_call", "digital_put")]}
+    assert qnute.price("bond", spot=75, contracts=bond).price == pytest.approx(np.exp(-0.12))

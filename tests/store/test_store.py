@@ -1,17 +1,28 @@
 import errno
 import json
+import os
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
+from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 import qnute
+from qnute.cli import main
+from qnute.jobs.orders import Order
 from qnute.jobs.simulate import simulate
 from qnute.store import layout
 from qnute.store.checkpoint import Checkpoint
+from qnute.store.code import Code, code_of
+from qnute.store.collect import collect
+from qnute.store.columns import SCHEMAS
+from qnute.store.fingerprints import fingerprint
 from qnute.store.runs import read_run, write_run
 from qnute.study.parameters import PARAMETERS
 from qnute.study.run import Run
@@ -65,7 +76,7 @@ def test_an_unusable_checkpoint_restarts_the_run(tmp_path, monkeypatch, fault):
     if fault == "damaged":
         checkpoint.path.write_bytes(checkpoint.path.read_bytes()[:500])
     else:
-        monkeypatch.setattr("qnute.store.checkpoint.numerics_digest", lambda: "edited")
+        monkeypatch.setattr("qnute.store.checkpoint.code_of", lambda _: Code({"file": "edited"}))
     second, taken = Run(spec), []
     checkpoint.resume(second)
     second.finish(taken.append)
@@ -152,21 +163,75 @@ def test_complex_values_are_stored_with_their_signs(tmp_path):
         np.testing.assert_allclose(stored, [np.cos(1), 1j * np.sin(1)], atol=1e-6)
 
 
-def test_a_rewrite_that_is_cut_short_never_passes_for_a_whole_run(tmp_path, monkeypatch):
-    spec, writes = spec_of(qubits=2, steps=5), iter(range(9))
+@pytest.mark.parametrize("failing", ["os.fsync", "pathlib.Path.replace"])
+@pytest.mark.parametrize("moment", range(6))
+def test_a_rewrite_that_is_cut_short_never_mixes_two_results(
+    tmp_path, monkeypatch, failing, moment
+):
+    spec, calls = spec_of(qubits=2, steps=5), count()
     result = Run(spec).finish()
     write_run(tmp_path, result)
+    working = {"os.fsync": os.fsync, "pathlib.Path.replace": Path.replace}[failing]
 
-    def fsync(_):
-        if next(writes) == 1:
-            raise OSError(errno.ENOSPC, "full")
+    def fail_once(*arguments):
+        if next(calls) == moment:
+            raise KeyboardInterrupt
+        return working(*arguments)
 
-    monkeypatch.setattr("os.fsync", fsync)
-    with pytest.raises(qnute.StoreError):
+    monkeypatch.setattr(failing, fail_once)
+    with suppress(KeyboardInterrupt):
         write_run(tmp_path, replace(result, summary=result.summary | {"seconds": -1}))
     footers = [pq.read_metadata(path).metadata[b"qnute"] for path in tmp_path.glob("*/*.parquet")]
     versions = {json.loads(footer)["summary"]["seconds"] for footer in footers}
-    assert len(versions) == 1 or not layout.is_stored(tmp_path, spec)
+    assert len(versions) == 1 or not layout.is_complete(tmp_path / spec.run_id)
+    if moment < 3:  # the replacement was not yet whole
+        assert layout.is_stored(tmp_path, spec)
+        assert versions == {result.summary["seconds"]}
+
+
+def test_runs_and_studies_from_before_a_column_was_added_open_with_nulls(tmp_path, monkeypatch):
+    folder = stored_study(tmp_path, qubits=2, steps=2)
+    for name, schema in list(SCHEMAS.items()):
+        monkeypatch.setitem(SCHEMAS, name, schema.insert(1, pa.field("novel", pa.float64())))
+    collect(tmp_path.glob("runs/*"), tmp_path / "again")
+    for results in (qnute.load(folder), qnute.load(tmp_path / "again")):
+        for frame in (results.runs, results.fidelities, results.prices):
+            assert frame["novel"].isna().all()
+            assert frame["run_id"].notna().all()
+
+
+def test_check_finds_the_damage_that_plan_cannot_see(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.yaml").write_text("qubits: [2, 3, 4]\nsteps: 5")
+    stored_study(tmp_path / "results", qubits=[2, 3, 4], steps=5)
+    assert main(["check"]) == 0
+    cut, flipped, _ = tmp_path.glob("results/runs/*/values.parquet")
+    cut.write_bytes(cut.read_bytes()[:-100])
+    flipped.write_bytes(flipped.read_bytes()[:60] + b"??" + flipped.read_bytes()[62:])
+    main(["plan", "mine.yaml"])
+    assert "1 damaged: one of their files is missing or cut short" in capsys.readouterr().out
+    assert main(["check", "--mark"]) == 1
+    assert f"{flipped.relative_to(tmp_path)} is damaged" in capsys.readouterr().out
+    main(["plan", "mine.yaml"])
+    assert "1 stored, 2 to compute" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("edited", "same"),
+    [
+        (
+            '"""Other words."""\n# a comment\ndef f( x ):\n    "And here."\n    return (x + 1)\n',
+            True,
+        ),
+        ("def f(x):\n    return x + 1.0\n", False),
+        ("def f(x):\n    return x - 1\n", False),
+        ("def f(*x):\n    return x + 1\n", False),
+    ],
+)
+def test_a_fingerprint_sees_code_and_nothing_else(tmp_path, edited, same):
+    (tmp_path / "old.py").write_text("def f(x):\n    return x + 1\n")
+    (tmp_path / "new.py").write_text(edited)
+    assert (fingerprint(tmp_path / "old.py") == fingerprint(tmp_path / "new.py")) == same
 
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
@@ -195,24 +260,33 @@ def test_a_full_disk_leaves_nothing_that_looks_done(tmp_path, monkeypatch, faili
     assert layout.is_stored(tmp_path, spec)
 
 
-def test_a_job_loads_no_heavy_library_and_its_numerics_are_digested(tmp_path):
-    code = "import sys; from qnute.jobs.simulate import main; main(); print(*sys.modules)"
-    arguments = [
-        "--log",
-        tmp_path / "log",
-        tmp_path,
-        spec_of(qubits=4, domain_size=3, steps=5).to_json(),
-    ]
-    command = [sys.executable, "-c", code, *arguments]
-    modules = set(
-        subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout.split()
+def test_a_job_loads_no_heavy_library(tmp_path):
+    code = (
+        "import json, sys; from qnute.jobs.attempt import Order, attempt; "
+        "order = Order(**json.loads(sys.argv[1])); attempt(order, *order.specs); "
+        "print(*sys.modules)"
     )
-    assert not modules & {"pandas", "qiskit", "pydantic", "matplotlib", "snakemake"}
-    digested = {path for pattern in layout._NUMERICS for path in (ROOT / "qnute").glob(pattern)}
-    for name in modules:
-        if name.startswith(("qnute.algorithm.", "qnute.backends.", "qnute.problems.")):
-            path = ROOT / name.replace(".", "/")
-            assert path.is_dir() or path.with_suffix(".py") in digested
+    spec = spec_of(qubits=4, steps=5)
+    order = Order(store=str(tmp_path), specs={spec.run_id: spec.to_json()})
+    command = [sys.executable, "-c", code, order.to_json()]
+    modules = set(subprocess.check_output(command, text=True, cwd=ROOT).split())
+    assert layout.is_stored(tmp_path, spec)
+    assert not modules & {"pandas", "qiskit", "pydantic", "matplotlib", "snakemake", "scipy"}
+
+
+@pytest.mark.parametrize("config", RESUMABLE.values(), ids=RESUMABLE)
+def test_all_the_code_that_a_run_executes_is_in_its_stamp(config):
+    spec, executed = spec_of(steps=2, **config), set()
+    Run(spec).finish()  # so that no import is traced
+    sys.setprofile(lambda frame, *_: executed.add(frame.f_code.co_filename))
+    try:
+        Run(spec).finish()
+    finally:
+        sys.setprofile(None)
+    own = {os.path.relpath(name, ROOT) for name in executed if name.startswith(f"{ROOT}/qnute/")}
+    declarations = {f"qnute/study/{name}.py" for name in ("declarations", "parameters", "spec")}
+    assert len(own) > 10
+    assert own - declarations <= set(code_of(spec).files)
 
 
 def test_tables_of_two_versions_of_a_study_are_never_mixed(tmp_path):

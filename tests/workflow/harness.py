@@ -4,9 +4,13 @@ import os
 import re
 import subprocess
 import sys
+import time
 from collections import Counter
+from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
+import psutil
 
 import qnute
 from tests.support import ROOT
@@ -49,6 +53,22 @@ def run_study(folder, text, *arguments, name="mine", root=ROOT, **options):
     (folder / f"{name}.yaml").write_text(text)
     command = snakemake_command(*arguments, "--configfile", f"{name}.yaml", root=root)
     return execute(command, folder, **options)
+
+
+def process_of(folder, study, but="any"):
+    """Wait for a process that computes a run under this folder, known by its open log."""
+    while study.poll() is None:
+        # Slurm detaches its jobs, so they are no children of ours.
+        for process in psutil.process_iter():
+            with suppress(psutil.Error):
+                paths = [Path(file.path) for file in process.open_files()]
+                logs = [
+                    path for path in paths if path.name == "run.log" and path.parent.name != but
+                ]
+                if any(log.is_relative_to(folder) for log in logs):
+                    return process
+        time.sleep(0.05)
+    raise AssertionError("the study ended before the run began")
 
 
 def jobs_in(output):

@@ -4,15 +4,18 @@ import signal
 import subprocess
 import time
 
+import pandas as pd
 import psutil
+import pytest
 
 import qnute
-from tests.support import stored_study
+from tests.support import spec_of, stored_study
 from tests.workflow.harness import (
     NO_FIGURES,
     assert_same_numbers,
     execute,
     jobs_in,
+    process_of,
     run_study,
     snakemake_command,
 )
@@ -71,13 +74,18 @@ def test_a_faulty_study_stops_before_any_job(tmp_path):
 def test_a_damaged_run_is_named_and_its_remedy_works(tmp_path):
     stored_study(tmp_path / "results", qubits=[2, 3], steps=5)
     damaged = next(tmp_path.glob("results/runs/*/values.parquet"))
-    damaged.write_bytes(damaged.read_bytes()[:100])
+    whole = damaged.read_bytes()
+    damaged.write_bytes(whole[:60] + b"??" + whole[62:])
     text = "qubits: [2, 3]\nsteps: 5"
     output = run_study(tmp_path, text, *NO_FIGURES, succeeds=False)
     assert f"delete the folder {damaged.parent.relative_to(tmp_path)}" in output
     assert "Traceback" not in output
     # Deleting just the file serves too, and so does either beneath tables that are up to date.
-    for delete in (damaged.unlink, lambda: shutil.rmtree(damaged.parent)):
+    for delete in (
+        damaged.unlink,
+        lambda: damaged.write_bytes(whole[:99]),
+        lambda: shutil.rmtree(damaged.parent),
+    ):
         delete()
         assert jobs_in(run_study(tmp_path, text, *NO_FIGURES))["simulate_run"] == 1
     assert len(qnute.load(tmp_path / "results/mine").runs) == 2
@@ -92,3 +100,72 @@ def test_odd_names_and_a_diverged_run_pass_through_the_shell(tmp_path):
     runs = qnute.load(tmp_path / "results/mine").runs
     assert runs[["operator", "status"]].to_numpy().tolist() == [[name, "ok"], [name, "diverged"]]
     assert not (tmp_path / "oops").exists()
+
+
+SLOW = {"qubits": 3, "steps": 4000, "backend": "shots"}
+WITH_A_SLOW_RUN = f"steps: 2\ncases: [{{qubits: 2}}, {SLOW}, {{qubits: 4}}]\n"
+
+
+def start(folder, text, *arguments, name="mine"):
+    (folder / f"{name}.yaml").write_text(text)
+    command = snakemake_command(*arguments, "--configfile", f"{name}.yaml")
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    return subprocess.Popen(command, cwd=folder, **options)
+
+
+@pytest.mark.parametrize(("victim", "runs_per_job"), [("run", 3), ("job", 1)])
+def test_a_killed_run_is_recorded_and_the_rest_is_presented(tmp_path, victim, runs_per_job):
+    text, slow = f"{WITH_A_SLOW_RUN}runs_per_job: {runs_per_job}", spec_of(**SLOW).run_id
+    with start(tmp_path, text) as process:
+        run = process_of(tmp_path / "results/runs" / slow, process)
+        for each in [run.parent(), run] if victim == "job" else [run]:
+            each.kill()
+        output = process.communicate()[0]
+    assert process.returncode == 1
+    assert f"1 of 3 runs failed. Running again retries only those.\n- {slow}" in output
+    table = pd.read_csv(tmp_path / "results/mine/fidelity_table.csv")
+    assert table["status"].tolist() == ["ok", "failed", "ok"]
+    assert "killed" in table["cause"][1]
+    assert (tmp_path / "results/mine/figures/prices.png").exists()
+    finished = {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/runs/*/*.parquet")}
+    run_study(tmp_path, text, *NO_FIGURES)
+    assert qnute.load(tmp_path / "results/mine").runs["status"].tolist() == ["ok"] * 3
+    assert all(path.stat().st_mtime_ns == time for path, time in finished.items())
+
+
+def test_a_run_that_outgrows_the_memory_is_foreseen_and_named(tmp_path):
+    (tmp_path / "mine.yaml").write_text("steps: 2\nqubits: [3, 13, 4]\nruns_per_job: 3")
+    command = snakemake_command(*NO_FIGURES, "--configfile", "mine.yaml")
+    limited = ["bash", "-c", 'ulimit -v 1500000 && exec "$@"', "-", *command]
+    output = execute(limited, tmp_path, succeeds=False)
+    assert "1 of 3 runs may need more memory than this machine's 1.54 GB" in output
+    runs = qnute.load(tmp_path / "results/mine").runs
+    assert runs[["qubits", "status"]].to_numpy().tolist() == [[3, "ok"], [13, "failed"], [4, "ok"]]
+    assert "out of memory" in runs["cause"][1]
+
+
+def test_two_studies_that_share_a_live_run_compute_it_once(tmp_path):
+    folder = tmp_path / "results/runs" / spec_of(**SLOW).run_id
+    with start(tmp_path, WITH_A_SLOW_RUN, *NO_FIGURES) as first:
+        run = process_of(folder, first)
+        run.suspend()
+        with start(tmp_path, WITH_A_SLOW_RUN, *NO_FIGURES, name="other") as second:
+            waited = any("waiting for another study" in line for line in second.stdout)
+            run.resume()
+            second.communicate()
+        first.communicate()
+    assert (waited, first.returncode, second.returncode) == (True, 0, 0)
+    runs = [qnute.load(tmp_path / "results" / name).runs for name in ("mine", "other")]
+    assert runs[0].equals(runs[1])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--sdm", "conda"], "conda env create"),
+        (["--shared-fs-usage", "none", "--executor", "slurm", "--jobs", "1"], "storage"),
+    ],
+)
+def test_ways_of_running_that_cannot_work_are_refused(tmp_path, options, message):
+    assert message in run_study(tmp_path, "qubits: 2", *options, succeeds=False)
+    assert not (tmp_path / "results").exists()

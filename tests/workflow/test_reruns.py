@@ -1,10 +1,12 @@
 import shutil
+import sys
+from itertools import islice, product
 
 import pandas as pd
 
 import qnute
 from tests.support import ROOT, stored_study
-from tests.workflow.harness import NO_FIGURES, assert_same_numbers, jobs_in, run_study
+from tests.workflow.harness import NO_FIGURES, assert_same_numbers, execute, jobs_in, run_study
 
 BASE = "qubits: 2\nsteps: 5\n"
 
@@ -57,16 +59,51 @@ def test_edits_rerun_what_they_touch(tmp_path):
     for name in ("Snakefile", "environment.yml"):
         shutil.copy(ROOT / name, root)
 
-    def due_after_editing(path):
+    def due_after_adding(line, path, *arguments):
         with (root / "qnute" / path).open("a") as file:
-            file.write("# edited\n")
-        return set(jobs_in(run_study(tmp_path, BASE, "--dry-run", root=root))) - {"all"}
+            file.write(f"{line}\n")
+        output = run_study(tmp_path, BASE, "--dry-run", *arguments, root=root)
+        return set(jobs_in(output)) - {"all"}
 
     run_study(tmp_path, BASE, root=root)
-    assert due_after_editing("cli/price.py") == set()
-    assert due_after_editing("analysis/figures/curves.py") == {"draw_figure"}
-    assert "simulate_run" in due_after_editing("study/parameters.py")
+    for unused in ("cli/price.py", "backends/aer.py", "problems/pde.py", "inputs/sheets.py"):
+        with (root / "qnute" / unused).open("a") as file:
+            file.write("UNUSED = 1\n")
+    assert due_after_adding('# a comment\n"""and words"""', "algorithm/loop.py") == set()
+    assert due_after_adding("EDITED = 1", "analysis/figures/curves.py") == {"draw_figure"}
+    assert "simulate_run" in due_after_adding("EDITED = 1", "algorithm/loop.py")
+    planned = execute(
+        [sys.executable, "-m", "qnute", "plan", "mine.yaml"], tmp_path, PYTHONPATH=root
+    )
+    assert "1 outdated: the code in qnute/algorithm/loop.py has changed" in planned
+    kept = run_study(tmp_path, BASE + "recompute: missing", *NO_FIGURES, root=root)
+    assert jobs_in(kept)["simulate_run"] == 0
     assert jobs_in(run_study(tmp_path, BASE, *NO_FIGURES, root=root))["simulate_run"] == 1
+
+
+def test_results_of_an_earlier_release_are_kept_on_request(tmp_path):
+    released = ROOT / "tests/data/format_1"
+    shutil.copytree(released / "runs", tmp_path / "results/runs")
+    for folder in tmp_path.glob("results/runs/*"):
+        (folder / ".0123456789ab.done").touch()
+    text = (released / "study.yaml").read_text() + "\nrecompute: missing"
+    assert jobs_in(run_study(tmp_path, text, *NO_FIGURES, name="study"))["simulate_run"] == 0
+    seconds = [qnute.load(at / "study").runs["seconds"] for at in (released, tmp_path / "results")]
+    assert seconds[0].equals(seconds[1])
+
+
+def test_a_forced_run_is_computed_again(tmp_path):
+    before = qnute.load(stored_study(tmp_path / "results", qubits=2, steps=5)).runs["seconds"]
+    run_study(tmp_path, BASE, "--forceall", *NO_FIGURES)
+    assert qnute.load(tmp_path / "results/mine").runs["seconds"][0] != before[0]
+
+
+def test_a_large_operator_fits_in_a_batch(tmp_path):
+    labels = map("".join, islice(product("IXYZ", repeat=5), 1000))
+    text = f"problem: operator\noperator: h\noperators: {{h: {dict.fromkeys(labels, 0.001)}}}\n"
+    text += f"time: {[at / 100 for at in range(1, 101)]}\nsteps: 1\nruns_per_job: 100"
+    run_study(tmp_path, text, *NO_FIGURES)
+    assert qnute.load(tmp_path / "results/mine").runs["status"].tolist() == ["ok"] * 100
 
 
 def test_batches_give_the_same_runs_and_skip_stored_ones(tmp_path):
@@ -75,7 +112,7 @@ def test_batches_give_the_same_runs_and_skip_stored_ones(tmp_path):
     before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/runs/*/*.parquet")}
     text = BASE + "backend: shots\nseed: [0, 1, 2, 3, 4, 5, 6]\n"
     jobs = jobs_in(run_study(tmp_path, text + "runs_per_job: 3", *NO_FIGURES))
-    assert (jobs["simulate_batch"], jobs["simulate_run"]) == (3, 0)
+    assert (jobs["simulate_batch"], jobs["simulate_run"]) == (2, 0)
     assert all(path.stat().st_mtime_ns == time for path, time in before.items())
     assert not jobs_in(run_study(tmp_path, text + "runs_per_job: 3", *NO_FIGURES))
     shutil.rmtree(next(iter(before)).parent)

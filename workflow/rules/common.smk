@@ -1,9 +1,12 @@
 # Reads and checks the study. No rule sees the config before that.
+import base64
 import json
+import os
 import sys
 from pathlib import Path
 
 from snakemake.logging import logger
+from snakemake.settings.types import DeploymentMethod, SharedFSUsage
 
 # A checkout runs its own code, whichever qnute is installed.
 CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
@@ -12,37 +15,74 @@ if (CHECKOUT / "qnute" / "__init__.py").exists():
 
 from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
-from qnute.errors import QnuteError
+from qnute.errors import InputError, QnuteError
+from qnute.jobs.ending import PYTHON, failures_in_words, present_what_is_there
 from qnute.jobs.plan import Plan
-from qnute.store.layout import HARDWARE_STAMP, file_names, source_digest
+from qnute.store.fingerprints import source_digest
+from qnute.store.layout import outdate
 from qnute.study.loading import load_study
 
-
-def on_disk(path):
-    return Path(workflow.pathvars.apply(path))
+IMPORTED = workflow.modifier.parent_modifier is not None
+USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+# A workflow that imports this one may use conda for rules of its own.
+ENVIRONMENT = None if USES_CONDA else "../../environment.yml"
+CLUSTER_OPTIONS = ("--profile", "--executor", "-e")
 
 
 def read_study():
     # Files are read afresh, as Snakemake's merged config hides duplicate keys.
-    imported = workflow.modifier.parent_modifier is not None
-    overrides = dict(config if imported else workflow.config_settings.config)
-    files = [] if imported else list(workflow.overwrite_configfiles)
+    overrides = dict(config if IMPORTED else workflow.config_settings.config)
+    if "study_call" in overrides:
+        overrides = json.loads(base64.b32decode(overrides["study_call"]))
+    if not IMPORTED:
+        forward_config(overrides)
+    files = [] if IMPORTED else list(workflow.overwrite_configfiles)
     named = overrides.pop("study_file", [])
     files = (named if isinstance(named, list) else [str(named)]) + files
     overrides |= overrides.pop("study_overrides", {})  # from `qnute run`
-    if not files and not (imported and overrides):
+    if not files and not (IMPORTED and overrides):
         files = [PAPER_STUDY]
     return load_study([Path(file) for file in files], overrides)
 
 
+def forward_config(overrides):
+    # Snakemake's own quoting of --config for a cluster job breaks on an apostrophe.
+    settings = workflow.config_settings
+    encoded = base64.b32encode(json.dumps(overrides).encode()).decode()
+    paths = [arg for arg in settings.config_args if arg.startswith("pathvars=")]
+    settings.config_args = [*paths, f"study_call={encoded}"]
+
+
+def refuse_unsupported_options():
+    files = workflow.storage_settings
+    if (
+        files.default_storage_provider
+        or SharedFSUsage.INPUT_OUTPUT not in files.shared_fs_usage
+    ):
+        raise InputError(
+            "qnute needs results/ on a file system that all jobs share: a storage plugin "
+            "would leave its runs, checkpoints and journals behind. Leave out "
+            "--default-storage-provider and --shared-fs-usage, and copy results/ afterwards."
+        )
+    if USES_CONDA and not IMPORTED:
+        raise InputError(
+            "--sdm conda would have no effect, as jobs run in the Python that runs "
+            "Snakemake. Leave it out. To use conda, run: conda env create -f "
+            "environment.yml && conda activate qnute"
+        )
+
+
 def plan_study():
     try:
-        plan = Plan(read_study(), on_disk(RUNS))
+        refuse_unsupported_options()
+        plan = Plan(read_study(), Path(workflow.pathvars.apply("<results>/runs")))
         if workflow.is_main_process:
-            for warning in plan.warnings():
+            local = not any(word.startswith(CLUSTER_OPTIONS) for word in sys.argv)
+            for warning in plan.warnings() + (plan.memory_warnings() if local else []):
                 logger.warning(f"Warning: {warning}")
             if not {"--unlock", "--report"}.intersection(sys.argv):
                 plan.check_devices()
+                plan.reopen()
     except QnuteError as error:
         # Snakemake would add a stack to any exception but this one.
         sys.exit(f"Error: {error}")
@@ -50,73 +90,62 @@ def plan_study():
 
 
 share_checkout_with_jobs()
-RUNS = "<results>/runs"
+# Arrow's own allocator reserves a gigabyte of addresses, which `ulimit -v` counts.
+os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 PLAN = plan_study()
 STUDY = f"<results>/{PLAN.study.settings.study}"
-# Rules use `shell`: `script` is slower, and fails if the path to Python has a space.
-PYTHON = [sys.executable, "-P", "-m"]
 
 
-def study_targets():
-    stamp = f"{STUDY}/{PLAN.stamp}"
-    overlooked = PLAN.overlooked_files(collected=on_disk(stamp).exists())
-    targets = [stamp, *(f"{RUNS}/{name}" for name in overlooked)]
-    targets += map(batch_stamp, PLAN.unfinished_batches())
-    targets += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
-    targets += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
+def products():
+    files = [f"{STUDY}/{PLAN.stamp}"]
+    files += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
+    files += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
     for figure in PLAN.figures:
-        targets += [f"{STUDY}/figures/{figure}.{form}" for form in FIGURE_FORMATS]
-    return targets
+        files += [f"{STUDY}/figures/{figure}.{form}" for form in FIGURE_FORMATS]
+    return files
 
 
-def batch_stamp(batch):
-    return f"{STUDY}/.batches/{batch}.done"
+def ticket(job):
+    return f"{STUDY}/.jobs/{job}"
 
 
-def reopen_batches():
-    for batch in PLAN.unfinished_batches():
-        on_disk(batch_stamp(batch)).unlink(missing_ok=True)
+def awaited_tickets(wildcards):
+    settings = workflow.dag_settings
+    forced = settings.forceall or any("simulate_" in name for name in settings.forcerun)
+    return [ticket(job) for job in (PLAN.jobs if forced else PLAN.tickets_to_await())]
 
 
-def runs_of(wildcards):
-    return (
-        [wildcards.run] if "run" in wildcards.keys() else PLAN.batches[wildcards.batch]
-    )
+def job_of(wildcards):
+    [(kind, name)] = wildcards.items()
+    return f"{kind}_{name}"
 
 
-# Snakemake does not track params that take `input` or `output`. A run's id and stamp say
-# when it is due, and so it stays valid when another study, or a batch, has computed it.
-def simulation_command(wildcards, output):
-    results = Path(output[0]).parents[2]
-    specs = [PLAN.runs[run_id].to_json() for run_id in runs_of(wildcards)]
-    return [*PYTHON, "qnute.jobs.simulate", str(results / "runs"), *specs]
-
-
-def hardware_command(wildcards, output):
-    store, spec = Path(output[0]).parents[1], PLAN.runs[wildcards.run]
-    settings = json.dumps(vars(PLAN.study.settings))
-    arguments = [str(store), spec.to_json(), settings, *PLAN.hardware_runs]
-    return [*PYTHON, "qnute.jobs.hardware", *arguments]
-
-
-def collection_command(wildcards, output):
-    return [*PYTHON, "qnute.jobs.collect", output.stamp]
+# Snakemake does not track params that take `input`, `output` or `resources`. A run's id and
+# stamp say when it is due.
+def order_of(wildcards, resources):
+    may_retry = resources.attempt <= int(os.environ.get("QNUTE_RETRIES", 0))
+    return PLAN.order(job_of(wildcards), may_retry=may_retry).to_json()
 
 
 def collection_members(wildcards, output):
-    return json.dumps({"run_ids": list(PLAN.runs), "batches": list(PLAN.batches)})
+    return json.dumps(PLAN.stamps)
 
 
-def presentation_command(wildcards, input):
-    return [*PYTHON, "qnute.jobs.present", input.runs]
+# Rules use `shell`: `script` is slower, and fails if the path to Python has a space.
+def command(module):
+    return lambda wildcards, output: [*PYTHON, f"qnute.jobs.{module}"]
 
 
 def memory_of(wildcards, attempt):
-    return PLAN.memory_mb(runs_of(wildcards), attempt)
+    return PLAN.memory_mb(PLAN.jobs[job_of(wildcards)], attempt)
 
 
 def runtime_of(wildcards, attempt):
-    return PLAN.minutes(runs_of(wildcards), attempt)
+    return PLAN.minutes(PLAN.jobs[job_of(wildcards)], attempt)
+
+
+def attempt_of(wildcards, attempt):
+    return attempt
 
 
 def group_of(wildcards):
@@ -129,3 +158,27 @@ def summary_memory(wildcards, attempt):
 
 def summary_runtime(wildcards, attempt):
     return (10 + len(PLAN.runs) // 1000) * attempt
+
+
+def before_the_jobs():
+    # A cluster job is not told how many attempts it has, but it inherits the environment.
+    os.environ["QNUTE_RETRIES"] = str(workflow.execution_settings.retries)
+    for job in workflow.dag.needrun_jobs():
+        if job.name.startswith("simulate_") and workflow.dag.reason(job).forced:
+            for run in PLAN.jobs[job_of(job.wildcards)]:
+                outdate(PLAN.store, PLAN.runs[run])
+
+
+def after_the_jobs():
+    if failures := failures_in_words(PLAN):
+        sys.exit(f"Error: {failures}")
+
+
+def after_a_failed_job():
+    if getattr(workflow.scheduler, "_user_kill", None):
+        return
+    jobs = list(workflow.dag.needrun_jobs())
+    if any(job.name == "collect_results" for job in jobs):
+        figures = [job.wildcards.figure for job in jobs if job.name == "draw_figure"]
+        present_what_is_there(PLAN, figures)
+    after_the_jobs()

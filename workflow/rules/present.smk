@@ -21,15 +21,15 @@ rule write_table:
     group:
         "present"
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
         mem_mb=summary_memory,
         runtime=summary_runtime,
     params:
-        command=presentation_command,
+        command=command("present"),
         code=TABLE_CODE,
     shell:
-        "{params.command:q} --log {log:q}"
+        "{params.command:q} {input.runs:q} --log {log:q}"
 
 
 rule draw_figure:
@@ -49,12 +49,26 @@ rule draw_figure:
     group:
         "present"
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
         mem_mb=summary_memory,
         runtime=summary_runtime,
     params:
-        command=presentation_command,
+        command=command("present"),
         code=FIGURE_CODE,
     shell:
-        "{params.command:q} --log {log:q} --figure {wildcards.figure:q}"
+        "{params.command:q} {input.runs:q} --log {log:q} --figure {wildcards.figure:q}"
+
+
+# An imported workflow has no `onsuccess`, so there a last job reports failed runs.
+if IMPORTED:
+
+    rule check_runs:
+        input:
+            products(),
+        output:
+            touch(f"{STUDY}/.checked"),
+        localrule: True
+        run:
+            if failures := failures_in_words(PLAN):
+                raise WorkflowError(failures)

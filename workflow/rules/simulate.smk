@@ -7,62 +7,60 @@ resource_scopes:
     qpu="global",
 
 
-wildcard_constraints:
-    run="[0-9a-f]+",
-
-
 rule simulate_run:
     output:
-        [f"{RUNS}/{{run}}/{name}" for name in file_names()],
+        touch(ticket("run_{run}")),
     log:
-        f"{RUNS}/{{run}}/run.log",
+        f"{STUDY}/logs/run_{{run}}.log",
     group:
         group_of
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
         mem_mb=memory_of,
         runtime=runtime_of,
+        attempt=attempt_of,
     params:
-        command=simulation_command,
+        order=order_of,
+        command=command("compute"),
     shell:
-        "{params.command:q} --log {log:q}"
+        "printf %s {params.order:q} | {params.command:q} --log {log:q}"
 
 
-# With runs_per_job. The runs' files are no outputs here, so an interruption keeps them.
+# With runs_per_job.
 rule simulate_batch:
     output:
-        touch(batch_stamp("{batch}")),
+        touch(ticket("batch_{batch}")),
     log:
         f"{STUDY}/logs/batch_{{batch}}.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
         mem_mb=memory_of,
         runtime=runtime_of,
+        attempt=attempt_of,
     params:
-        command=simulation_command,
+        order=order_of,
+        command=command("compute"),
     shell:
-        "{params.command:q} --log {log:q}"
-
-
-if workflow.is_main_process:
-    reopen_batches()
+        "printf %s {params.order:q} | {params.command:q} --log {log:q}"
 
 
 # It only waits for IBM, so it stays on the machine that has the account and the network.
 rule run_on_hardware:
     output:
-        f"{RUNS}/{{run}}/{HARDWARE_STAMP}",
+        touch(ticket("hardware_{hardware}")),
     log:
-        f"{RUNS}/{{run}}/hardware.log",
+        f"{STUDY}/logs/hardware_{{hardware}}.log",
     retries: 0
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
         qpu=1,
+        attempt=attempt_of,
     params:
-        command=hardware_command,
+        order=order_of,
+        command=command("compute"),
     shell:
-        "{params.command:q} --log {log:q}"
+        "printf %s {params.order:q} | {params.command:q} --log {log:q}"

@@ -6,7 +6,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from qnute.analysis.study_data import Row, group_by, shared_help, short_name, value_text
+from qnute.analysis.study_data import (
+    Row,
+    group_by,
+    shared_help,
+    short_name,
+    unfinished_in_words,
+    value_text,
+)
 
 MOST_SERIES = 8
 MOST_PANELS = 24
@@ -46,7 +53,7 @@ def arrange(
     finished = [run for run in runs if run["status"] == "ok"]
     notes = []
     if len(finished) < len(runs):
-        notes.append(f"{len(runs) - len(finished)} of {len(runs)} runs diverged and are not shown.")
+        notes.append(f"Not shown: {unfinished_in_words(runs, 'runs ')}.")
     by_size = len({run["qubits"] for run in runs}) > 1
 
     def labelled(names: Sequence[str]) -> list[str]:

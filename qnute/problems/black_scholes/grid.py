@@ -15,6 +15,7 @@ SMALLEST_PRICE = 1e-9
 _REACH = 4.0  # of automatic bounds, past the strikes
 _LEAST_REACH = 2.0
 _WIDEST_CELL = 0.25
+MOST_ADVISED_QUBITS = 12  # beyond which the default method needs many gigabytes
 
 
 def build_grid(
@@ -58,7 +59,9 @@ def build_grid(
     return np.asarray(space(x_min, x_max, 1 << qubits))
 
 
-def grid_cautions(x: Array, market: Market, strikes: Sequence[float]) -> list[str]:
+def grid_cautions(
+    x: Array, market: Market, strikes: Sequence[float], *, log_grid: bool
+) -> list[str]:
     """Ways in which even the exact solution on this grid will miss the true prices."""
     cautions = []
     deviation = market.deviation(np.array(market.maturity)).item()
@@ -69,7 +72,7 @@ def grid_cautions(x: Array, market: Market, strikes: Sequence[float]) -> list[st
     if widest > _WIDEST_CELL * deviation:
         cautions.append(
             "the grid is too coarse for the contract: a cell near the strike is wider than a "
-            "quarter of σ√T. " + _more_qubits(widest / (_WIDEST_CELL * deviation))
+            "quarter of σ√T. " + _finer(x, widest / (_WIDEST_CELL * deviation), log_grid)
         )
     below, above = _margins(market, _LEAST_REACH)
     if x[0] > min(strikes) * math.exp(-below) or x[-1] < max(strikes) * math.exp(above):
@@ -81,7 +84,7 @@ def grid_cautions(x: Array, market: Market, strikes: Sequence[float]) -> list[st
     if peclet > 1:
         cautions.append(
             "drift outweighs diffusion within one grid cell, so central differences can "
-            "oscillate. " + _more_qubits(peclet)
+            "oscillate. " + _finer(x, peclet, log_grid)
         )
     return cautions
 
@@ -94,5 +97,10 @@ def _margins(market: Market, deviations: float) -> tuple[float, float]:
     return float(reach - travel.min()), float(reach + travel.max())
 
 
-def _more_qubits(excess: float) -> str:
-    return f"Use more qubits ({math.ceil(math.log2(excess))} more would do)."
+def _finer(x: Array, excess: float, log_grid: bool) -> str:
+    more = math.ceil(math.log2(excess))
+    if len(x) << more <= 1 << MOST_ADVISED_QUBITS:
+        return f"Use more qubits ({more} more would do)."
+    if log_grid:
+        return f"It would take {more} more qubits; bring x_min and x_max nearer to the strikes."
+    return "Use grid: log, and leave out x_min and x_max."

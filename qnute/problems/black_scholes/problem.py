@@ -1,6 +1,7 @@
 """A contract, a market and a grid, put together as a linear problem."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -19,6 +20,10 @@ from qnute.problems.black_scholes.rescaling import boundary_anchor, needed_bond
 from qnute.problems.stencil import linear_boundary_generator
 
 _INTERPOLATION_POINTS = 6
+_WIDE = 3.0  # the ratio of the last of them to the first
+# Once the payoff passes this many strikes, its far end would take the state's digits from the
+# prices that matter. The state then holds the price divided by 1 + x/K.
+_LARGEST_PLAIN_PAYOFF = 1e3
 
 
 def generator(
@@ -59,23 +64,31 @@ def black_scholes_problem(
         )
     bond = needed_bond(x, values, market, signed=signed, anchored=anchored)
 
+    weighted = log_grid and np.abs(values).max() > _LARGEST_PLAIN_PAYOFF * max(sizes)
+    weight = 1 + x / max(leg.strike for leg in legs) if weighted else np.ones(len(x))
+    anchor = boundary_anchor(x, values + bond, market) if anchored else None
+
     @lru_cache(maxsize=4)
     def piece(index: int) -> Operator:
         rate, volatility = market.rate[index], market.volatility[index]
-        return generator(x, rate, volatility, market.dividend_yield[index], log_grid=log_grid)
+        plain = generator(x, rate, volatility, market.dividend_yield[index], log_grid=log_grid)
+        return plain.similar(weight) if weighted else plain
 
     def offset(times: Array) -> Array:
         return bond * market.discount(times)
 
     return Problem(
         x=x,
-        initial=values + bond,
+        initial=(values + bond) / weight,
         schedule=PiecewiseSchedule(market.starts.tolist(), piece, market.maturity, steps),
-        exact=lambda times: exact_prices(legs, market, x, times) + offset(times)[:, None],
-        anchor=boundary_anchor(x, values + bond, market) if anchored else None,
+        exact=lambda times: (
+            (exact_prices(legs, market, x, times) + offset(times)[:, None]) / weight
+        ),
+        anchor=replace(anchor, weights=anchor.weights * weight) if anchor else None,
         offset=offset,
+        weight=weight,
         typical_size=max(sizes),
-        cautions=grid_cautions(x, market, [leg.strike for leg in legs]),
+        cautions=grid_cautions(x, market, [leg.strike for leg in legs], log_grid=log_grid),
     )
 
 
@@ -84,7 +97,12 @@ def read_greeks(x: Array, prices: Array, market: Market, spot: float) -> Greeks:
     count = min(_INTERPOLATION_POINTS, len(x))
     first = int(np.clip(np.searchsorted(x, spot) - count // 2, 0, len(x) - count))
     near = slice(first, first + count)
-    width = np.ptp(x[near])
-    taylor = np.linalg.solve(np.vander((x[near] - spot) / width, increasing=True), prices[near])
-    price, delta, gamma = map(float, (taylor[0], taylor[1] / width, 2 * taylor[2] / width**2))
+    # Over wide cells prices go as a + b√x + cx, so there the polynomial is one in √x.
+    power = 0.5 if x[near][-1] > _WIDE * x[near][0] > 0 else 1.0
+    offsets = (x[near] / spot) ** power - 1
+    width = np.ptp(offsets)
+    taylor = np.linalg.solve(np.vander(offsets / width, increasing=True), prices[near])
+    slope, curvature = taylor[1] / width, 2 * taylor[2] / width**2
+    price, delta = float(taylor[0]), float(power * slope / spot)
+    gamma = float(power * (power * curvature + (power - 1) * slope) / spot**2)
     return Greeks(price, delta, gamma, market.theta(spot, price, delta, gamma))

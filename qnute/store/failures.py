@@ -1,0 +1,32 @@
+"""The record of a run that was tried, and gave no result. It lasts until the run succeeds."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+_NAME = "failure.json"
+
+
+@dataclass(frozen=True)
+class Failure:
+    spec: str  # as JSON
+    cause: str
+
+
+def write_failure(folder: Path, failure: Failure) -> None:
+    # The failure may well be a full disk, which is then reported by the write that it stops.
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / _NAME).write_text(json.dumps(asdict(failure)), encoding="utf-8")
+
+
+def read_failure(folder: Path) -> Failure | None:
+    try:
+        return Failure(**json.loads((folder / _NAME).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def remove_failure(folder: Path) -> None:
+    (folder / _NAME).unlink(missing_ok=True)
