@@ -23,8 +23,8 @@ print(json.dumps([status, time.perf_counter() - started, megabytes, output[-5000
 """
 ONE_RUN = """
 import json, sys
-from qnute.study.run import Run
-from qnute.study.spec import RunSpec
+from qnute.run.run import Run
+from qnute.run.spec import RunSpec
 print(json.dumps(Run(RunSpec.from_json(sys.argv[1])).finish().summary))
 """
 

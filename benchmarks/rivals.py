@@ -17,8 +17,9 @@ from scipy.sparse.linalg import expm_multiply
 
 import qnute
 from benchmarks.measure import best_seconds, show
-from qnute.problems.black_scholes.problem import read_greeks
-from qnute.study.build import build_market, build_problem
+from qnute.problems.black_scholes.greeks import read_greeks
+from qnute.problems.black_scholes.problem import BlackScholes
+from qnute.problems.pde.problem import Pde
 from tests import quantlib_oracle
 from tests.support import run, spec_of
 
@@ -32,11 +33,11 @@ def classical() -> None:
         return qnute.price(spot=spot, qubits=8).price
 
     def by_scipy() -> float:
-        problem = build_problem(spec)
+        problem = BlackScholes(spec.parameters).model
         prices = expm_multiply(
             3 * problem.schedule.pieces(0)[0].generator.sparse(), problem.initial
         )
-        return read_greeks(problem.x, prices, build_market(spec), spot).price
+        return read_greeks(problem.x, prices, BlackScholes(spec.parameters).market, spot).price
 
     def by_quantlib() -> float:
         option = quantlib_oracle.option("call", 75, days)
@@ -68,7 +69,7 @@ class _CountingEstimator(StatevectorEstimator):  # type: ignore[misc]
 def varqite() -> None:
     """the heat equation on 4 qubits in 20 first-order steps, without noise"""
     config = {"problem": "pde", "initial": "gaussian", "time": 1, "qubits": 4, "steps": 20}
-    problem = build_problem(spec_of(**config))
+    problem = Pde(spec_of(**config).parameters).model
     generator = problem.schedule.pieces(0)[0].generator.dense()
     initial, exact = (
         problem.initial / np.linalg.norm(problem.initial),

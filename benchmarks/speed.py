@@ -8,10 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import best_seconds, isolated_run, judge, process, show
+from qnute.algebra.vectors import normalise
 from qnute.algorithm.loop import Evolution
-from qnute.algorithm.vectors import normalise
 from qnute.backends.statevector import StateVector
-from qnute.study.build import build_options, build_problem
 from tests import oracle
 from tests.support import PAPER, PAPER_GRID, spec_of
 
@@ -19,10 +18,11 @@ from tests.support import PAPER, PAPER_GRID, spec_of
 def step() -> None:
     """the paper's step at n = D = 6"""
     spec = spec_of(qubits=6, **PAPER)
-    problem, options = build_problem(spec), build_options(spec.parameters)
+    run = spec.parameters
+    problem = run.parts["problem"](run).model
     state, _ = normalise(problem.initial)
     ours = (
-        best_seconds(lambda: deque(Evolution(problem.schedule, StateVector(state), options), 0))
+        best_seconds(lambda: deque(Evolution(problem.schedule, StateVector(run, state), run), 0))
         / 500
     )
     [(strings, term)] = oracle.fits(

@@ -17,9 +17,9 @@ import numpy as np
 
 from benchmarks.measure import Usage, best_seconds, judge, process, show
 from qnute.bundle import PAPER_STUDY
+from qnute.run.run import Run
 from qnute.store.runs import write_run
 from qnute.study.loading import load_study
-from qnute.study.run import Run
 from tests.support import PAPER, run, stored_study, study
 from tests.workflow.harness import NO_FIGURES, assert_same_numbers, snakemake_command
 

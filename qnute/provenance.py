@@ -6,8 +6,8 @@ from typing import Any
 
 from qnute.errors import StoreError
 
-VERSION = "1.0.0"
-FORMAT_VERSION = 1
+VERSION = "1.1.0"
+FORMAT_VERSION = 2
 
 _LIBRARIES = (
     *("numpy", "scipy", "pyarrow", "pandas", "matplotlib", "seaborn"),

@@ -4,7 +4,16 @@ import os
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("RAYON_NUM_THREADS", "1")
 
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _forget_plugins():
+    from qnute.registry import REGISTRY  # noqa: PLC0415 (after the threads are set)
+
+    with REGISTRY.including():
+        yield

@@ -8,11 +8,14 @@ import numpy as np
 import pytest
 
 from qnute.jobs.simulate import simulate
+from qnute.registry import REGISTRY
+from qnute.run.run import Run
+from qnute.run.spec import settle
 from qnute.store.collect import collect
 from qnute.study.loading import load_study
-from qnute.study.run import Run
 
 ROOT = Path(__file__).parents[1]
+METHODS = {name: REGISTRY.find("method", name) for name in ("joint", "split", "nonlocal")}
 SIX = ("call", "put", "bull", "bear", "straddle", "strangle")
 PAPER_GRID = {"grid": "linear", "x_min": 0, "x_max": 150, "smoothing": False}
 PAPER = PAPER_GRID | {
@@ -31,6 +34,11 @@ def study(**config):
 def spec_of(**config):
     [spec] = study(**config).runs.values()
     return spec
+
+
+def parameters(**config):
+    """For the parts of a run, without a study's checks."""
+    return settle(REGISTRY.assemble(config)).parameters
 
 
 def run(**config):
@@ -73,3 +81,11 @@ def unavailable(reason):
 def require_programs(*names):
     if missing := [name for name in names if shutil.which(name) is None]:
         unavailable(f"needs {', '.join(missing)} on the PATH")
+
+
+def build_problem(spec):
+    return spec.parameters.parts["problem"](spec.parameters).model
+
+
+def how_files_were_read(spec):
+    return spec.parameters.parts["problem"].readings(spec.parameters)

@@ -6,9 +6,9 @@ import shlex
 import pytest
 
 from qnute.cli import main
-from qnute.store.columns import SCHEMAS
+from qnute.registry import PARAMETERS
+from qnute.store.columns import SCHEMAS, runs_schema
 from qnute.study.loading import load_study, read_config
-from qnute.study.parameters import PARAMETERS
 from tests.support import ROOT, stored_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,6 +48,6 @@ def test_links_lead_somewhere(page):
 
 def test_every_column_is_explained():
     explained = set(re.findall(r"`(\w+)`", (ROOT / "docs/results.md").read_text()))
-    assert {name for schema in SCHEMAS.values() for name in schema.names} - set(
+    assert {name for schema in (runs_schema(), *SCHEMAS.values()) for name in schema.names} - set(
         PARAMETERS
     ) <= explained

@@ -4,17 +4,19 @@ import inspect
 import shutil
 from dataclasses import fields
 
+import pandas as pd
 import pytest
 
 import qnute
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
+from qnute.registry import PARAMETERS
+from qnute.run.run import Run
 from qnute.store.collect import collect
 from qnute.store.columns import SCHEMAS
+from qnute.study.keys import key_name
 from qnute.study.loading import load_study
-from qnute.study.parameters import PARAMETERS, SETTINGS
-from qnute.study.run import Run
-from qnute.study.values import key_name
+from qnute.study.settings import SETTINGS
 from tests.support import PAPER, ROOT, spec_of
 
 FORMAT_1 = ROOT / "tests/data/format_1"
@@ -88,8 +90,9 @@ def test_a_study_of_format_1_opens_whole_and_means_the_same():
     assert results.runs["run_id"].tolist() == list(specs)
     assert results.runs["status"].tolist() == ["ok", "ok", "diverged"]
     assert (len(results.fidelities), len(results.prices), len(results.solution)) == (11, 44, 4)
-    for name, schema in SCHEMAS.items():
-        assert set(getattr(results, name)) <= set(schema.names)
+    for name in ("runs", *SCHEMAS):
+        stored = pd.read_parquet(FORMAT_1 / f"study/{name}.parquet")
+        assert set(stored) <= set(getattr(results, name))
     first = results.runs.iloc[0]
     assert Run(specs[first["run_id"]]).finish().summary["price"] == pytest.approx(first["price"])
 

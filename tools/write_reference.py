@@ -8,28 +8,20 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from qnute.algorithm.methods import METHODS
-from qnute.backends.cost import count_settings
-from qnute.problems.black_scholes.problem import generator
-from qnute.study.declarations import Key
-from qnute.study.parameters import PARAMETERS, SETTINGS
-from qnute.study.spec import format_value
-from qnute.study.values import allowed, annotation
+from qnute.circuits.cost import count_settings
+from qnute.declarations import KINDS, Parameter
+from qnute.inputs.values import allowed, annotation
+from qnute.inputs.words import format_value
+from qnute.problems.black_scholes.generator import generator
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.study.settings import SECTIONS, SETTINGS
 
 ROOT = Path(__file__).parents[1]
 
-_SECTIONS: dict[str, tuple[list[str], str]] = {
-    "cases": (
-        ["array", "string"],
-        "A list of mappings, or the path of a CSV or TSV sheet. Each overrides the top level.",
-    ),
-    "exclude": (["array", "string"], "Partial matches to drop, in the same forms as `cases`."),
-    "contracts": (["object"], "Named lists of legs, each with `type`, `strike` and `weight`."),
-    "curves": (["object"], "Named mappings from a calendar time to the value from then on."),
-    "operators": (["object"], "Named mappings from a Pauli label to its coefficient."),
-}
+_SECTIONS = {name: (["array", "string"], text) for name, text in SECTIONS.items()}
+_SECTIONS |= {name: (["object"], text) for name, text in REGISTRY.sections().items()}
 _INTRODUCTION = """\
-<!-- Written by `make reference` from qnute/study/parameters.py. -->
+<!-- Written by `make reference` from the components' declarations. -->
 
 # The keys of a study
 
@@ -41,18 +33,23 @@ has examples, and `workflow/schemas/config.schema.json` is a schema for editors.
 
 
 def parameter_page() -> str:
-    def row(key: Key) -> str:
-        declared = key.declared
-        names = ", ".join(f"`{name}`" for name in (key.name, *declared.aliases))
-        default = declared.unset if key.default is None else format_value(key.default)
-        applies = "" if declared.applies.text == "always" else declared.applies.text
-        return f"| {names} | {default} | {allowed(key)} | {declared.description} | {applies} |"
+    def row(key: Parameter) -> str:
+        names = ", ".join(f"`{name}`" for name in (key.name, *key.aliases))
+        default = key.unset if key.default is None else format_value(key.default)
+        applies = "" if key.applies.text == "always" else key.applies.text
+        return f"| {names} | {default} | {allowed(key)} | {key.description} | {applies} |"
 
     lines = [_INTRODUCTION, "## Parameters", ""]
     lines += ["| Key and aliases | Default | Allowed | Meaning | Applies when |", "|---" * 5 + "|"]
     lines += map(row, PARAMETERS.values())
+    lines += ["", "## Components", "", "| Kind | Name | What it is |", "|---|---|---|"]
+    lines += [
+        f"| {kind} | `{name}` | {component.__doc__.splitlines()[0]} |"
+        for kind in KINDS
+        for name, component in REGISTRY.of_kind(kind).items()
+    ]
     lines += ["", "## Keys of the whole study", "", "| Key | Meaning |", "|---|---|"]
-    lines += [f"| `{key.name}` | {key.declared.description} |" for key in SETTINGS.values()]
+    lines += [f"| `{key.name}` | {key.description} |" for key in SETTINGS.values()]
     lines += [f"| `{name}` | {text} |" for name, (_, text) in _SECTIONS.items()]
     return "\n".join(lines) + "\n"
 
@@ -67,10 +64,8 @@ def json_schema() -> str:
             forms.append({"enum": [None, "none", "auto"]})
         if key.name in PARAMETERS:
             forms.append({"type": "array", "minItems": 1, "items": {"anyOf": [*forms]}})
-        properties[key.name] = {"description": key.declared.description, "anyOf": forms}
-        properties |= {
-            alias: {"$ref": f"#/properties/{key.name}"} for alias in key.declared.aliases
-        }
+        properties[key.name] = {"description": key.description, "anyOf": forms}
+        properties |= {alias: {"$ref": f"#/properties/{key.name}"} for alias in key.aliases}
     for name, (types, description) in _SECTIONS.items():
         properties[name] = {"description": description, "type": types}
     properties["pathvars"] = {"description": "Snakemake's path variables.", "type": "object"}
@@ -97,7 +92,7 @@ def settings_table() -> str:
         operator = generator(np.linspace(0, 150, 2**qubits), rate=0.04, volatility=0.2)
         cells = [qubits, operator.count_pauli_strings(), len(operator.masks)]
         for method, width in [("split", 2), ("joint", 2), ("joint", 4), ("joint", qubits)]:
-            fits = METHODS[method].fits(operator, min(width, qubits), True)
+            fits = REGISTRY.find("method", method).fits(operator, min(width, qubits), True)
             cells.append(max(count_settings(fit.masks, real=True) for fit in fits))
         cells.append(2**qubits * (2**qubits + 1) // 2 - 1)
         lines.append("| " + " | ".join(f"{cell:,}" for cell in cells) + " |")

@@ -1,1 +1,1 @@
-"""QNUTE itself: Pauli algebra, fits, steppers and the time loop. No finance, no files."""
+"""The time loop, its methods and its steppers. No finance, no files."""

@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
 from qnute.algorithm.schedule import Piece, Schedule
 from qnute.errors import DivergedError
+from qnute.types import Array, Matrix, State
 
 # A dense exponential is the quicker way up to the first size, or up to the second if it
 # serves about as many steps as it has rows.
@@ -35,7 +35,7 @@ _NUDGE, _SENSITIVE = 1e-13, 0.1
 class Reference:
     """The normalised `state` and the logarithm of its growth, one step at a time."""
 
-    def __init__(self, schedule: Schedule, state: Array) -> None:
+    def __init__(self, schedule: Schedule, state: State) -> None:
         self.schedule, self.state, self.log_growth = schedule, state, 0.0
         self._space: _KrylovSpace | None = None
 
@@ -76,7 +76,7 @@ class Reference:
         self.log_growth += math.log(length) + log_scale
 
 
-def solve(schedule: Schedule, state: Array) -> Reference:
+def solve(schedule: Schedule, state: State) -> Reference:
     """At the last step, from a normalised state."""
     reference = Reference(schedule, state)
     for step in range(schedule.steps):
@@ -84,7 +84,7 @@ def solve(schedule: Schedule, state: Array) -> Reference:
     return reference
 
 
-def rounding_decides(schedule: Schedule, state: Array) -> bool:
+def rounding_decides(schedule: Schedule, state: State) -> bool:
     """Whether a change of the initial state in its last digits changes the solution.
 
     An eigenstate that decays while other modes grow is the usual case.
@@ -98,7 +98,7 @@ def rounding_decides(schedule: Schedule, state: Array) -> bool:
 class _KrylovSpace:
     """Arnoldi's orthonormal basis of ψ, Aψ, A²ψ, …, where A is L or (1 − γL)⁻¹."""
 
-    def __init__(self, piece: Piece, state: Array) -> None:
+    def __init__(self, piece: Piece, state: State) -> None:
         self.piece = piece
         stiff = piece.generator.gershgorin_bound * piece.duration > _STIFF
         self._shift = _SHIFT * piece.duration if stiff else 0.0
@@ -171,7 +171,7 @@ def _dense_exponential(piece: Piece) -> tuple[Array, float]:
     return _pade_exponential(piece.generator.dense() * piece.duration)
 
 
-def _pade_exponential(matrix: Array) -> tuple[Array, float]:
+def _pade_exponential(matrix: Matrix) -> tuple[Array, float]:
     """(E, s) such that the exponential is E·eˢ. Keeping the scale apart avoids overflow."""
     squarings = max(int(np.frexp(np.abs(matrix).sum(axis=0).max())[1]), 0)
     scaled, degree = matrix / 2.0**squarings, _PADE_DEGREE

@@ -1,12 +1,12 @@
 """Which generator acts when."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Protocol
 
-from qnute.algorithm.operator import Operator
+from qnute.algebra.operator import Operator
 
 # A change of generator this near to a step's end, in steps, is taken to fall on it.
 _COINCIDENT = 1e-9
@@ -19,6 +19,9 @@ class Piece:
     generator: Operator
     duration: float
     uses: int = 1  # about how many steps repeat it, which tells what is worth precomputing
+
+    def divided(self, parts: int) -> "Piece":
+        return Piece(self.generator, self.duration / parts, self.uses)
 
 
 class Schedule(Protocol):
@@ -65,12 +68,26 @@ class PiecewiseSchedule:
 
 
 class SampledSchedule:
-    """A generator that is any function of time, held at its value in mid-step."""
+    """A generator that is any function of time, held at its value in mid-step.
 
-    def __init__(self, generator: Callable[[float], Operator], time: float, steps: int) -> None:
+    A step that holds one of the `jumps` is cut there, and each part has its own middle.
+    """
+
+    def __init__(
+        self,
+        generator: Callable[[float], Operator],
+        time: float,
+        steps: int,
+        jumps: Sequence[float],
+    ) -> None:
         self.time, self.steps = time, steps
-        self._generator = generator
+        self._generator, self._jumps = generator, sorted(set(jumps))
 
     def pieces(self, step: int) -> list[Piece]:
         length = self.time / self.steps
-        return [Piece(self._generator((step + 0.5) * length), length)]
+        start, end = step * length, (step + 1) * length
+        inside = self._jumps[bisect_right(self._jumps, start) : bisect_left(self._jumps, end)]
+        if not inside:
+            return [Piece(self._generator((step + 0.5) * length), length)]
+        parts = pairwise([start, *inside, end])
+        return [Piece(self._generator((left + right) / 2), right - left) for left, right in parts]

@@ -6,25 +6,15 @@ the noise. So the norm is set to keep ⟨w, u⟩ the same for the forecast and f
 that follows it, with w made from counts that are older than both.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
-from qnute.algorithm.pauli import Array
+from qnute.types import State
 
 # A witness that overlaps the state less than this would add more error than it removes.
 _LEAST_OVERLAP = 0.5
 
 
-@dataclass
-class Witness:
-    state: Array  # the present state, as forecast from the measurement before the last
-
-    def correction(
-        self, advance: Callable[[Array], Array], *, forecast: Array, measured: Array
-    ) -> float:
-        """The factor on a step's growth. All vectors are normalised, as `advance` keeps them."""
-        witness, self.state = advance(self.state), forecast
-        expected, found = (abs(np.vdot(witness, state)) for state in (forecast, measured))
-        return float(expected / found) if min(expected, found) > _LEAST_OVERLAP else 1.0
+def unbiasing(witness: State, *, forecast: State, measured: State) -> float:
+    """The factor on a step's growth. The witness is the forecast before, moved on by the step."""
+    expected, found = (abs(np.vdot(witness, state)) for state in (forecast, measured))
+    return float(expected / found) if min(expected, found) > _LEAST_OVERLAP else 1.0

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 
+from qnute.declarations import SAMPLED
+from qnute.run.spec import RunSpec
 from qnute.study.axes import find_axes
-from qnute.study.spec import RunSpec
 
 FIGURES = (
     *("prices", "solution", "fidelity", "fidelity_time", "price_error"),
@@ -16,16 +17,20 @@ LEAST_POINTS_FOR_ORDER = 3
 
 def figures_for(specs: Collection[RunSpec]) -> list[str]:
     runs, axes = [spec.parameters for spec in specs], set(find_axes(specs))
-    problems = {run.problem for run in runs}
-    exact = [run for run in runs if run.backend == "statevector" and run.problem != "operator"]
+    priced, on_grid = (
+        [getattr(run.parts["problem"], trait) for run in runs] for trait in ("priced", "on_grid")
+    )
+    sampled = [run.parts["backend"].is_sampled for run in runs]
+    refined = {
+        run.qubits for run in runs if run.parts["problem"].on_grid and not SAMPLED.holds(run)
+    }
     conditions = {
-        "prices": "black_scholes" in problems,
-        "solution": problems != {"black_scholes"},
-        "convergence": "domain_size" not in axes
-        and len({run.qubits for run in exact}) >= LEAST_POINTS_FOR_ORDER,
+        "prices": any(priced),
+        "solution": not all(priced),
+        "convergence": "domain_size" not in axes and len(refined) >= LEAST_POINTS_FOR_ORDER,
         "locality": "domain_size" in axes and ("method" in axes or "qubits" not in axes),
         "shots": "shots" in axes,
-        "cost": "max_rotations" in axes or any(run.backend != "statevector" for run in runs),
-        "expectation": "operator" in problems,
+        "cost": "max_rotations" in axes or any(sampled),
+        "expectation": not all(on_grid),
     }
     return [name for name in FIGURES if conditions.get(name, True)]

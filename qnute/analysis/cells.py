@@ -4,7 +4,7 @@ from statistics import fmean, stdev
 
 from qnute.analysis.published import published_fidelity
 from qnute.analysis.study_data import Row, StudyData, group_by, unfinished_in_words
-from qnute.study.parameters import PARAMETERS
+from qnute.registry import PARAMETERS
 
 _MEASURES = (
     *("fidelity_mean", "fidelity_std", "frozen_fidelity_mean"),

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qnute.store.columns import SCHEMAS
-from qnute.store.parquet import conform, open_table
-from qnute.study.parameters import PARAMETERS
-from qnute.study.spec import format_value
+from qnute.declarations import Parameters
+from qnute.inputs.words import format_value
+from qnute.problems.base import Problem
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.store.columns import runs_schema
+from qnute.store.parquet import open_table, with_columns_of
 
 Row = dict[str, Any]
 
@@ -33,7 +34,7 @@ class StudyData:
         self.folder = folder
         self._remedy = f"Delete {folder / 'runs.parquet'} and run the study again."
         with open_table(folder / "runs.parquet", self._remedy) as (file, notes):
-            self.runs: list[Row] = conform(file.read(), SCHEMAS["runs"]).to_pylist()
+            self.runs: list[Row] = with_columns_of(file.read(), runs_schema()).to_pylist()
         self.has_seeds = "seed" in notes["axes"]
         # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
@@ -51,6 +52,15 @@ class StudyData:
                 )
                 parts.append(batch.filter(wanted))
             return pa.Table.from_batches(parts, file.schema_arrow)
+
+
+def parameters_of(run: Row) -> Parameters:
+    return REGISTRY.assemble({name: run[name] for name in PARAMETERS if run[name] is not None})
+
+
+def problem_of(run: Row) -> type[Problem]:
+    problem: type[Problem] = REGISTRY.find("problem", run["problem"])
+    return problem
 
 
 def shared_help(runs: Iterable[Row]) -> str | None:
@@ -72,12 +82,11 @@ def value_text(run: Row, name: str) -> str:
         return _OPTION_TITLES.get(text, text) if name == "option" else text
     if name not in PARAMETERS:
         return "not recorded"
-    declared = PARAMETERS[name].declared
-    return declared.unset if declared.applies.holds(SimpleNamespace(**run)) else ""
+    return PARAMETERS[name].unset if PARAMETERS[name].applies.holds(parameters_of(run)) else ""
 
 
 def short_name(name: str) -> str:
-    symbol = PARAMETERS[name].declared.symbol if name in PARAMETERS else None
+    symbol = PARAMETERS[name].symbol if name in PARAMETERS else None
     return symbol or name.replace("_", " ")
 
 

@@ -1,33 +1,89 @@
 """Keyword arguments, checked exactly as a study file's keys are."""
 
-from collections.abc import Collection, Mapping
+import inspect
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+from qnute.declarations import KINDS
 from qnute.errors import InputError
+from qnute.inputs.values import convert
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.run.spec import RunSpec
 from qnute.study.cases import canonical_keys
 from qnute.study.faults import Faults
-from qnute.study.parameters import PARAMETERS
-from qnute.study.spec import RunSpec
-from qnute.study.values import convert
-
-ALGORITHM_KEYS = (
-    *("steps", "domain_size", "method", "stepper", "regularisation", "rescale", "readout"),
-    *("max_rotations", "pick", "backend", "shots", "device", "circuit", "mitigation", "seed"),
-    "estimator",
-)
+from qnute.study.keys import key_name
 
 
-def read_arguments(
-    function: str, arguments: Mapping[str, Any], accepted: Collection[str]
-) -> dict[str, Any]:
-    faults, values = Faults(), {}
-    for name, value in canonical_keys(arguments.items(), faults).items():
-        with faults.collecting():
-            if name not in accepted:
-                raise InputError(f"{name} is not a parameter of {function}. Leave it out.")
-            values[name] = convert(PARAMETERS[name], value)
-    faults.raise_any()
-    return values
+class Arguments:
+    """Those of one call that stand for a study's parameters."""
+
+    def __init__(
+        self, function: Callable[..., Any], written: Mapping[str, Any], problem: Any = None
+    ) -> None:
+        """`written` holds every keyword of the function, and any further ones of the call."""
+        self._function = function.__name__
+        defaults = {
+            name: item.default for name, item in inspect.signature(function).parameters.items()
+        }
+        self._written = {
+            name: value
+            for name, value in written.items()
+            if name not in defaults or value is not defaults[name]
+        }
+        self._own = set(defaults)
+        if problem is not None:
+            written, self._written["problem"] = {**written, "problem": problem}, problem
+            self._own |= {"problem", "qubits"}
+        self._classes = [
+            value for name, value in written.items() if name in KINDS and not isinstance(value, str)
+        ]
+
+    @contextmanager
+    def read(self) -> Iterator[dict[str, Any]]:
+        """The values under their long names. An error in the block gets the caller's names."""
+        with REGISTRY.including(*self._classes):
+            try:
+                yield self._converted()
+            except InputError as error:
+                raise InputError(self._in_the_callers_words(str(error))) from None
+
+    def idle(self, given: Mapping[str, Any], spec: RunSpec) -> list[str]:
+        """A warning for each argument that has no effect."""
+        return [
+            self._in_the_callers_words(
+                f"{name} has no effect here. It applies when {PARAMETERS[name].applies.text}."
+            )
+            for name, value in given.items()
+            if name not in spec.applicable and value != PARAMETERS[name].default
+        ]
+
+    def _converted(self) -> dict[str, Any]:
+        faults, values = Faults(), {}
+        accepted = {key_name(name) for name in self._own & {*PARAMETERS, "time"}}
+        plugged = (
+            each
+            for each in REGISTRY.components.values()
+            if not each.__module__.startswith("qnute.")
+        )
+        accepted |= {getattr(key, "name", key) for each in plugged for key in each.parameters}
+        for name, value in canonical_keys(self._written.items(), faults).items():
+            with faults.collecting():
+                if name not in accepted:
+                    raise InputError(
+                        f"{name} is not a parameter of {self._function}. Leave it out."
+                    )
+                value_is_class = name in KINDS and not isinstance(value, str)
+                values[name] = convert(PARAMETERS[name], value.name if value_is_class else value)
+        faults.raise_any()
+        return values
+
+    def _in_the_callers_words(self, message: str) -> str:
+        for written in self._written:
+            for name in (key.name for key in PARAMETERS.values() if written in key.aliases):
+                message = re.sub(rf"\b{name}(?=:| =| has no| is not a par)", written, message)
+        return message
 
 
 def refuse_hardware(spec: RunSpec) -> None:

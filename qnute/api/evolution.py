@@ -1,118 +1,158 @@
 """Solving du/dt = L u for any generator."""
 
+import inspect
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from qnute.algebra.vectors import normalise
 from qnute.algorithm.loop import Evolution, Step, gather
-from qnute.algorithm.operator import Operator
-from qnute.algorithm.pauli import Array
+from qnute.algorithm.method import Method
 from qnute.algorithm.reference import rounding_decides, solve
-from qnute.algorithm.schedule import PiecewiseSchedule, SampledSchedule, Schedule
-from qnute.algorithm.vectors import normalise
-from qnute.api.arguments import ALGORITHM_KEYS, read_arguments, refuse_hardware
-from qnute.errors import AccuracyWarning, DivergedError, InputError
-from qnute.problems.base import ground_state_anchor, matching_type
-from qnute.problems.operator import as_initial, as_operator
-from qnute.study.build import build_options, build_simulator
-from qnute.study.cautions import TRUSTED_ERROR, accuracy_cautions, likely_causes
-from qnute.study.checks import check_memory, check_parameters
-from qnute.study.estimate import resources
-from qnute.study.resolve import settle
+from qnute.algorithm.schedule import Schedule
+from qnute.algorithm.stepper import Stepper
+from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
+from qnute.api.arguments import Arguments, refuse_hardware
+from qnute.api.generators import Posed, pose, pose_problem
+from qnute.backends.base import Backend
+from qnute.errors import AccuracyWarning, DivergedError
+from qnute.run.summary import likely_causes
+from qnute.types import Array, Times, Values
 
 
 @dataclass(frozen=True)
 class EvolutionResult:
     """Row k is for times[k], and u(times[k]) ≈ norms[k] * states[k]."""
 
-    times: Array
+    times: Times
     states: Array  # normalised, with their global phase
     norms: Array
     expectations: Array  # ⟨L⟩; a time-dependent L is taken half a step later
     residuals: Array  # the share of each step's wanted move that its rotations missed
     rotations: int
+    classical_help: str = "none"  # or "preparation" or "propagator", as in a study's results
 
 
 def evolve(
-    generator: Any, initial: Any, time: float = 1.0, steps: int = 500, **parameters: Any
+    generator: Any,
+    initial: Any = None,
+    time: float = 1.0,
+    steps: int = 500,
+    *,
+    jumps: Iterable[float] = (),
+    domain_size: int | None = None,
+    method: str | type[Method] = "joint",
+    stepper: str | type[Stepper] = "auto",
+    regularisation: float | None = None,
+    rescale: str = "norm",
+    readout: str = "signed",
+    max_rotations: int | None = None,
+    pick: str = "random",
+    backend: str | type[Backend] = "statevector",
+    shots: int = 10_000,
+    estimator: str = "auto",
+    device: str | None = None,
+    circuit: str = "compressed",
+    mitigation: bool = True,
+    seed: int = 0,
+    **parameters: Any,
 ) -> EvolutionResult:
-    """Solve du/dt = generator @ u from u(0) = initial, by QNUTE.
+    """Solve du/dt = L u by QNUTE, from u(0) = `initial`.
 
-    `generator` is a NumPy array, a SciPy sparse matrix or a Qiskit `SparsePauliOp`, or a
-    function of time that returns one. The other parameters are those of a study file that
-    concern the algorithm and the backend. Raises `InputError` or `DivergedError`, and warns
-    with `AccuracyWarning`.
+    Args:
+        generator: L, of size 2ⁿ: a NumPy array, a SciPy sparse matrix or a Qiskit
+            `SparsePauliOp`, or a function of time that returns one. Or else a `Problem` class
+            of your own, which brings its initial values and takes `qubits`.
+        initial: u(0): 2ⁿ numbers, or a `QuantumCircuit` that prepares them from |0…0⟩.
+        time: How long to evolve for.
+        steps: The number of time steps.
+        jumps: The times at which a function L(t) jumps. L is otherwise read only in the middle
+            of each step, so a pulse between two such moments would be missed.
+        domain_size: D, how many qubits a gate may act on. By default all of them.
+        method: How a step changes the circuit: a method's name, or a class of your own.
+        stepper: Where a step aims: "first_order", "exponential", or a class of your own.
+        regularisation: The δ of each fit. By default it adapts to the step and the noise.
+        rescale: How the norm is recovered: "norm", "boundary" or "ground_state".
+        readout: "signed" amplitudes, or the "magnitude" that one setting gives.
+        max_rotations: At most this many Pauli rotations a step.
+        pick: Which rotations to keep under that limit: "random" or "largest".
+        backend: "statevector", "shots", "aer", "ibm", or a class of your own.
+        shots: Shots for each measurement setting.
+        estimator: Fit "direct" from the counts, or to the state found by "tomography".
+        device: A fake device whose noise to use, such as "fake_manila".
+        circuit: Prepare each state afresh ("compressed"), or append each step ("cumulative").
+        mitigation: Whether to correct a device's read-out errors.
+        seed: Seeds all randomness.
+        **parameters: The short names of a study file, such as `D`, and a plug-in's parameters.
+
+    Returns:
+        The normalised state and the norm at each of the `steps` + 1 times.
+
+    Raises:
+        InputError: An argument cannot be used. The message names it, and the remedy.
+        DivergedError: The evolution broke down numerically.
+
+    Warns:
+        AccuracyWarning: The result should not be trusted, or an argument has no effect.
+
+    Examples:
+        >>> import qnute
+        >>> result = qnute.evolve([[-1, 0], [1, 0]], [1, 0], time=1.0, steps=10)
+        >>> (result.norms[-1] * result.states[-1]).round(4)
+        array([0.3679, 0.6321])
     """
-    arguments = {"time": time, "steps": steps, **parameters}
-    given = read_arguments("evolve", arguments, ("maturity", *ALGORITHM_KEYS))
-    schedule, finer, first, is_complex = _schedules(generator, given["maturity"], given["steps"])
-    vector = matching_type(as_initial(initial, first.size), is_complex)
-    spec = settle(given | {"problem": "operator", "qubits": first.qubits, "store_every": 1})
-    run = spec.parameters
-    refuse_hardware(spec)
-    check_parameters(spec)
-    check_memory(run, resources(run, run.steps, real=not np.iscomplexobj(vector))[0])
-    if run.rescale == "ground_state" and finer is not schedule:
-        raise InputError("rescale: ground_state needs a constant generator; give norm.")
-    anchor = ground_state_anchor(first, vector) if run.rescale == "ground_state" else None
+    written = dict(locals())
+    for name in ("generator", "initial", "jumps", "parameters"):
+        del written[name]
+    is_problem = inspect.isclass(generator)
+    arguments = Arguments(evolve, written | parameters, problem=generator if is_problem else None)
+    with arguments.read() as given:
+        given = {"maturity": 1.0, "steps": 500} | given  # noqa: PLW2901
+        posed = (
+            pose_problem(given, initial) if is_problem else pose(generator, initial, jumps, given)
+        )
+        refuse_hardware(posed.spec)
+        idle = arguments.idle(given, posed.spec)
+        result, substeps = _evolved(posed)
+    causes = likely_causes(posed.spec.parameters, result.residuals[1:].mean(), substeps)
+    if posed.finer is not posed.schedule:
+        causes.append("a generator that changes within a step (give jumps, or take more steps)")
+    for message in [*idle, *posed.cautions, *_cautions(result, posed.finer, posed.initial, causes)]:
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return result
 
-    state, norm = normalise(vector)
-    backend = build_simulator(run, state)
+
+def _evolved(posed: Posed) -> tuple[EvolutionResult, int]:
+    """The result, and the most sub-steps that a step took."""
+    run, (state, norm) = posed.spec.parameters, normalise(posed.initial)
+    backend: Backend = run.parts["backend"](run, state)
     taken: list[Step] = []
     try:
-        for step in Evolution(schedule, backend, build_options(run)):
+        for step in Evolution(posed.schedule, backend, run):
             taken.append(step)  # noqa: PERF402 (what was taken tells where it diverged)
     except DivergedError as error:
         raise DivergedError(f"Diverged at step {len(taken)}: {error}.") from None
+    finally:
+        backend.close()
     times, states = np.linspace(0, run.maturity, run.steps + 1), gather(taken, "readout")
     with np.errstate(all="ignore"):
         growth = np.exp(gather(taken, "log_growth"))
-        norms = np.abs(anchor.scales(times, states)) if anchor else norm * growth
+        norms = np.abs(posed.anchor.scales(times, states)) if posed.anchor else norm * growth
     if not np.isfinite(norms).all():
         raise DivergedError(
             f"Diverged at step {np.argmin(np.isfinite(norms))}: the norm left the floating-point "
             "range; use a shorter time, or subtract a multiple of the identity from the generator."
         )
-    diagnostics = gather(taken, "expectation"), gather(taken, "residual")
-    result = EvolutionResult(times, states, norms, *diagnostics, backend.cost.rotations)
-    causes = likely_causes(run, result.residuals[1:].mean(), gather(taken, "substeps").max())
-    if finer is not schedule:
-        causes.append("a generator that changes within a step (take more steps)")
-    for message in _cautions(result, finer, vector, causes):
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return result
-
-
-def _schedules(
-    generator: Any, time: float, steps: int
-) -> tuple[Schedule, Schedule, Operator, bool]:
-    """The run's schedule, the reference's, the first generator, and whether any is complex."""
-    # A SparsePauliOp is callable too.
-    if not callable(generator) or hasattr(generator, "paulis"):
-        constant = as_operator(generator)
-        schedule = PiecewiseSchedule.constant(constant, time, steps)
-        return schedule, schedule, constant, constant.is_complex
-    first = as_operator(generator(0.0), "generator(0)")
-
-    def at(moment: float) -> Operator:
-        operator = as_operator(generator(moment), f"generator({moment:g})")
-        if operator.size != first.size:
-            raise InputError(
-                f"generator({moment:g}): its size is {operator.size}, but at time 0 it is "
-                f"{first.size}. Keep one size."
-            )
-        return operator
-
-    sampled = SampledSchedule(at, time, steps)
-    is_complex = any(sampled.pieces(step)[0].generator.is_complex for step in range(steps))
-    # A finer reference, out of step with the run, shows when the steps are too long for L(t).
-    return sampled, SampledSchedule(at, time, 2 * steps + 1), first, is_complex
+    diagnostics = gather(taken, "expectation"), gather(taken, "residual"), backend.cost.rotations
+    result = EvolutionResult(times, states, norms, *diagnostics, posed.spec.classical_help)
+    return result, int(gather(taken, "substeps").max())
 
 
 def _cautions(
-    result: EvolutionResult, schedule: Schedule, initial: Array, causes: list[str]
+    result: EvolutionResult, schedule: Schedule, initial: Values, causes: list[str]
 ) -> list[str]:
     state, norm = normalise(initial)
     reference = solve(schedule, state)

@@ -1,1 +1,1 @@
-"""How a state is held and measured: statevector, shots, aer and ibm."""
+"""One file or folder for each way to hold and measure a state."""

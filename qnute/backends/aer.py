@@ -1,54 +1,27 @@
-"""Circuits on Aer's Sampler, ideal or with the noise of a fake device."""
+"""Circuits on Aer."""
 
-import zlib
-from typing import Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-from qiskit import QuantumCircuit
-from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel
-from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
-from qiskit_aer.primitives import SamplerV2
+from qnute.backends.circuit_backend import CircuitBackend
+from qnute.backends.parameters import OF_DEVICES, OF_SAMPLING
+from qnute.declarations import Parameters
+from qnute.types import Counts, State
 
-from qnute.algorithm.pauli import Array
-from qnute.backends.circuit_backend import CircuitBackend, counts_of
-from qnute.backends.devices import Patch, fake_target, restricted_target
-from qnute.backends.measured import Sampling
-
-
-class PatchSimulator(AerSimulator):  # type: ignore[misc]
-    """Aer with the noise of one patch. A whole large device's takes seconds for every job."""
-
-    @classmethod
-    def of(cls, patch: Patch) -> "PatchSimulator":
-        if patch.target is None:
-            return cls(method="statevector", max_parallel_threads=1)
-        wires = {qubit: qubit for qubit in patch.physical}
-        target = restricted_target(patch.target, wires, patch.target.num_qubits)
-        noise = NoiseModel(basis_gates=list(target.operation_names))
-        for qubits, error in basic_device_readout_errors(target=target):
-            noise.add_readout_error(error, qubits)
-        for name, qubits, error in basic_device_gate_errors(target=target):
-            noise.add_quantum_error(error, name, qubits)
-        # Trajectories would seed shot by shot, and overlap from one circuit to the next.
-        return cls(method="density_matrix", noise_model=noise, max_parallel_threads=1)
-
-    def run(self, circuits: list[QuantumCircuit], *args: Any, **options: Any) -> Any:
-        # The IBM runtime's local mode runs each circuit of a job alone, under the same seed.
-        entropy = [options["seed_simulator"], zlib.crc32(circuits[0].name.encode())]
-        options["seed_simulator"] = int(np.random.SeedSequence(entropy).generate_state(1)[0])
-        return super().run(circuits, *args, **options)
-
-    def __deepcopy__(self, memo: Any) -> "PatchSimulator":
-        return self  # local mode copies its simulator for every job, and only sets the seed
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 
 class Aer(CircuitBackend):
-    def __init__(self, initial: Array, sampling: Sampling, device: str | None) -> None:
-        qubits = len(initial).bit_length() - 1
-        super().__init__(initial, sampling, Patch(qubits, fake_target(device) if device else None))
-        self._simulator = PatchSimulator.of(self._patch)
+    """Circuits on Aer's Sampler, ideal or with the noise of a fake device."""
 
-    def _counts(self, circuits: list[QuantumCircuit]) -> Array:
-        sampler = SamplerV2.from_backend(self._simulator, seed=self._simulator_seed())
-        return counts_of(sampler.run(circuits, shots=self._sampling.shots).result())
+    name = "aer"
+    parameters = (*OF_SAMPLING, *OF_DEVICES)
+
+    def __init__(self, run: Parameters, initial: State) -> None:
+        from qnute.backends.simulator import PatchSimulator  # noqa: PLC0415 (slow to import)
+
+        super().__init__(run, initial)
+        self._simulator = PatchSimulator.of(self.compiler.patch)
+
+    def counts(self, circuits: list["QuantumCircuit"], shots: int, seed: int) -> Counts:
+        return self._simulator.counts(circuits, shots, seed)

@@ -1,114 +1,145 @@
-"""What aer and ibm have in common: real circuits, sent to a Sampler as one job."""
+"""A backend that runs Qiskit circuits."""
 
-import io
 from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from qiskit import QuantumCircuit, qpy
 
-from qnute.algorithm.backend import Snapshot
-from qnute.algorithm.pauli import Array
-from qnute.algorithm.rotations import Rotations
-from qnute.backends.circuits import append_rotations, preparation_circuit, setting_circuit
-from qnute.backends.cost import Gates
-from qnute.backends.devices import Patch, Placed
-from qnute.backends.measured import MeasuredBackend, Sample, Sampling
-from qnute.backends.mitigation import corrections, mitigate
-from qnute.backends.settings import Settings
+from qnute.algebra.rotations import Rotations
+from qnute.backends.measurement.mitigation import corrections, mitigate
+from qnute.backends.measurement.settings import Settings
+from qnute.backends.sampled import Sample, SampledBackend
+from qnute.circuits.cost import Gates
+from qnute.circuits.device_names import check_fake_device
+from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
+from qnute.errors import InputError
+from qnute.types import Array, Counts, Masks, Snapshot, State
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+MOST_CIRCUIT_SHOTS = 10**9
 
 
 @dataclass(frozen=True)
 class Outcome:
     """One row for each circuit. Calibration circuits, if any, are the last two."""
 
-    counts: Array
+    counts: Counts
     places: Array
     largest: Gates
 
 
-class CircuitBackend(MeasuredBackend):
-    def __init__(self, initial: Array, sampling: Sampling, patch: Patch) -> None:
-        super().__init__(initial, sampling)
-        self._patch = patch
-        self._body = self._prepared(initial)
+class CircuitBackend(SampledBackend):
+    """A backend of your own needs only `counts`."""
+
+    # Of its libraries: their memory and the time to load them, and for a circuit and a shot.
+    start_up: ClassVar[Resources] = Resources(600, 8)
+    seconds_per_circuit: ClassVar[float] = 0.03
+    seconds_per_shot: ClassVar[float] = 3e-6
+
+    def __init__(self, run: Parameters, initial: State) -> None:
+        # Qiskit is slow to import, and every job imports every backend's declaration.
+        from qnute.backends.compiler import Compiler  # noqa: PLC0415
+        from qnute.circuits.devices import Patch, fake_target  # noqa: PLC0415
+
+        super().__init__(run, initial)
+        # A real device is first asked for when counts are lacking.
+        target = fake_target(run.device) if run.device and not self.on_hardware(run) else None
+        patch = Patch(run.qubits, target)
+        self.compiler = Compiler(self.ideal, patch, calibrates=self.mitigates(run))
 
     @abstractmethod
-    def _counts(self, circuits: list[QuantumCircuit]) -> Array:
-        """Run the circuits. One row of counts for each."""
+    def counts(
+        self, circuits: list["QuantumCircuit"], shots: int, seed: int
+    ) -> Sequence[Mapping[str, int]] | Counts:
+        """Run the circuits, which end in measurements.
+
+        Return for each its counts by bit string, as Qiskit gives them, or by outcome in an array.
+        """
 
     def apply(self, rotations: Rotations) -> None:
         super().apply(rotations)
-        if self._cumulative:
-            self._extend_body(rotations)
+        self.compiler.append(rotations)
 
     def snapshot(self) -> Snapshot:
-        stream = io.BytesIO()
-        qpy.dump(self._body.circuit, stream)
-        circuit = np.frombuffer(stream.getvalue(), dtype=np.uint8)
-        return super().snapshot() | {"circuit": circuit, "places": np.array(self._body.places)}
+        return super().snapshot() | self.compiler.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
-        [circuit] = qpy.load(io.BytesIO(snapshot["circuit"].tobytes()))
-        self._body = Placed(circuit, tuple(snapshot["places"].tolist()))
+        self.compiler.restore(snapshot)
 
     def _sample(self, settings: Settings) -> Sample:
         outcome = self._execute(settings)
         frequencies = outcome.counts / outcome.counts.sum(axis=1, keepdims=True)
-        if self._sampling.mitigation:
+        if self.mitigates(self.run):
             inverses = corrections(*frequencies[-2:])
             rows = zip(frequencies[:-2], outcome.places[:-2], strict=True)
             frequencies = np.array([mitigate(row, inverses, places) for row, places in rows])
         return Sample(frequencies, len(outcome.counts), outcome.largest)
 
     def _execute(self, settings: Settings) -> Outcome:
-        circuits, places, largest = self._compile(settings)
-        return Outcome(self._counts(circuits), places, largest)
-
-    def _compile(self, settings: Settings) -> tuple[list[QuantumCircuit], Array, Gates]:
-        patch = self._patch
-        body = self._body if self._cumulative else self._prepared(self.state)
-        placed = [
-            patch.extend(body, setting_circuit(patch.qubits, int(mask), bool(shifted)))
-            for mask, shifted in zip(settings.masks, settings.shifted, strict=True)
-        ]
-        if self._sampling.mitigation:
-            flip = QuantumCircuit(patch.qubits)
-            flip.x(flip.qubits)
-            placed += [Placed.empty(patch.qubits), patch.extend(Placed.empty(patch.qubits), flip)]
-        circuits = [patch.measured(item, f"circuit{at}") for at, item in enumerate(placed)]
-        largest = Gates(
-            max(circuit.num_nonlocal_gates() for circuit in circuits),
-            max(circuit.depth() for circuit in circuits),
-        )
-        return circuits, np.array([item.places for item in placed]), largest
-
-    def _prepared(self, state: Array) -> Placed:
-        return self._patch.extend(Placed.empty(self._patch.qubits), preparation_circuit(state))
-
-    def _extend_body(self, rotations: Rotations) -> None:
-        logical = QuantumCircuit(self._patch.qubits)
-        append_rotations(logical, rotations)
-        self._body = self._patch.extend(self._body, logical)
-
-    def _move_to(self, patch: Patch, initial: Array, applied: list[Rotations]) -> None:
-        """Compile the circuit so far for other qubits, as if the run had begun on them."""
-        self._patch = patch
-        self._body = self._prepared(initial)
-        for rotations in applied:
-            self._extend_body(rotations)
+        compiled = self.compiler.compile(settings)
+        counts = self.counts(compiled.circuits, self.run.shots, self._simulator_seed())
+        if not isinstance(counts, np.ndarray):
+            counts = _by_outcome(counts, settings.size)
+        return Outcome(counts, compiled.places, compiled.largest)
 
     def _simulator_seed(self, job: int = 0) -> int:
         return int(self._seeds().generate_state(job + 1)[job] >> 1)
 
+    @classmethod
+    def mitigates(cls, run: Parameters) -> bool:
+        return bool(run.mitigation and run.device is not None)
 
-def counts_of(result: Any) -> Array:
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        yield from super().faults(run)
+        if run.shots > MOST_CIRCUIT_SHOTS:
+            yield f"shots: {run.shots} is too many for circuits; use backend: shots."
+        if run.device is not None and not cls.on_hardware(run):
+            try:
+                check_fake_device(run.device, run.qubits)
+            except InputError as error:
+                yield str(error)
+
+    @classmethod
+    def causes(cls, run: Parameters, residual: float, substeps: int) -> Iterable[str]:
+        if run.device is not None:
+            yield "the device's noise (use fewer qubits, or a shorter circuit)"
+        yield from super().causes(run, residual, substeps)
+
+    @classmethod
+    def count_circuits(cls, run: Parameters, masks: Masks, real: bool) -> int:
+        return super().count_circuits(run, masks, real) + 2 * cls.mitigates(run)
+
+    @classmethod
+    def resources(cls, run: Parameters, work: Work) -> Resources:
+        size = 1 << run.qubits
+        gates = 4 * work.parts * size + (2 * work.rotations if cls.is_cumulative(run) else 0)
+        # A noisy simulation holds a density matrix.
+        seconds_per_gate = 3e-5 + (1e-7 * size**2 if run.device else 0)
+        each = cls.seconds_per_circuit + cls.seconds_per_shot * run.shots + seconds_per_gate * gates
+        own = Resources(30 * gates * size * MB_PER_NUMBER, cls.most_circuits(run, work) * each)
+        return super().resources(run, work) + cls.start_up + own
+
+
+def counts_of(result: Any) -> Counts:
     """From a Sampler's result, one row for each circuit."""
     rows = []
     for item in result:
         bits = item.join_data()
+        # A shot is a row of bytes, the highest first: [1, 2] is the outcome 1·256 + 2.
         outcomes = bits.array.astype(np.int64) @ 256 ** np.arange(bits.array.shape[-1])[::-1]
         rows.append(np.bincount(outcomes.ravel(), minlength=1 << bits.num_bits))
     return np.array(rows)
+
+
+def _by_outcome(counts: Sequence[Mapping[str, int]], size: int) -> Counts:
+    table = np.zeros((len(counts), size), dtype=np.int64)
+    for row, by_bits in zip(table, counts, strict=True):
+        for bits, count in by_bits.items():
+            row[int(bits, 2)] = count
+    return table

@@ -2,15 +2,21 @@
 
 import numpy as np
 
-from qnute.backends.cost import setting_gates
-from qnute.backends.measured import MeasuredBackend, Sample
-from qnute.backends.settings import Settings
+from qnute.backends.measurement.settings import Settings
+from qnute.backends.sampled import Sample, SampledBackend
+from qnute.circuits.cost import setting_gates
 
 
-class Shots(MeasuredBackend):
+class Shots(SampledBackend):
+    """An ideal device, whose counts are drawn in NumPy."""
+
+    name = "shots"
+
     def _sample(self, settings: Settings) -> Sample:
         probabilities = np.abs(settings.amplitudes(self.state)) ** 2
         probabilities /= probabilities.sum(axis=1, keepdims=True)
-        shots = self._sampling.shots
+        shots = self.run.shots
         counts = np.random.default_rng(self._seeds()).multinomial(shots, probabilities)
-        return Sample(counts / shots, len(settings), self._gates + setting_gates(settings.masks))
+        return Sample(
+            counts / shots, len(settings), self.ideal.gates() + setting_gates(settings.masks)
+        )

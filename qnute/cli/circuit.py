@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qnute.errors import InputError
 from qnute.jobs.export import as_qasm, rebuild_circuit, write_circuit
+from qnute.registry.loading import load_plugins
 
 
 def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
@@ -21,7 +22,9 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         help="every step's rotations, or a preparation of the last state; default: the run's own",
     )
     parser.add_argument("--results", type=Path, default="results", help="default: %(default)s")
+    parser.add_argument("--plugins", nargs="+", default=[], help="those that the run used")
     arguments = parser.parse_args(argv)
+    load_plugins(arguments.plugins)
     output = arguments.output
     form = arguments.format or ("qpy" if output and output.suffix.lower() == ".qpy" else "qasm")
     if output and output.is_dir():

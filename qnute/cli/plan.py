@@ -6,18 +6,15 @@ from collections import Counter
 
 from qnute.cli.layout import aligned
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
+from qnute.inputs.words import format_value
 from qnute.jobs.plan import Plan
+from qnute.registry import PARAMETERS
 from qnute.store.layout import why_not_stored
 from qnute.study.axes import find_axes
 from qnute.study.estimate import device_cost
 from qnute.study.loading import load_study, results_folder
-from qnute.study.parameters import PARAMETERS
-from qnute.study.readings import how_files_were_read
-from qnute.study.spec import format_value
 
 _COSTS = ("rotations", "two_qubit_gates", "depth", "settings", "total_shots")
-# Counting gates builds the pool, which past this takes gigabytes. No device run has one so large.
-_LARGEST_COUNTED_POOL = 10**7
 
 
 def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
@@ -36,11 +33,12 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     for run_id, spec in study.runs.items():
         estimate = study.estimates[run_id]
         labels = [_label(name, spec.applicable.get(name, "-")) for name in axes]
-        if estimate.pool_size <= _LARGEST_COUNTED_POOL:
-            cost, qpu = device_cost(spec)
-            counted = [*(getattr(cost, name) for name in _COSTS), qpu]
-        else:
-            qpu, counted = 0.0, [estimate.rotations, *[None] * len(_COSTS)]
+        cost, qpu = device_cost(spec) or (None, 0.0)
+        counted = (
+            [*(getattr(cost, name) for name in _COSTS), qpu]
+            if cost
+            else [estimate.work.rotations, *[None] * len(_COSTS)]
+        )
         numbers = [*counted, estimate.seconds, estimate.memory_mb]
         figures = ["?" if number is None else f"{number:,.0f}" for number in numbers]
         state, reason = why_not_stored(plan.store, spec) if run_id in missing else ("yes", "")
@@ -51,8 +49,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
             qpu_left += qpu * spec.on_hardware
     print(aligned(rows, text_columns=len(axes) + 2))
     print()
-    files = (line for spec in study.runs.values() for line in how_files_were_read(spec))
-    for line in dict.fromkeys([*study.readings, *files]):
+    for line in plan.readings():
         print(line)
     for (state, reason), count in reasons.items():
         if reason:
@@ -74,4 +71,4 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
 
 
 def _label(name: str, value: object) -> str:
-    return PARAMETERS[name].declared.unset if value is None else format_value(value)
+    return PARAMETERS[name].unset if value is None else format_value(value)

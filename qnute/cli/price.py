@@ -1,6 +1,7 @@
 """Price one contract by QNUTE, and show the closed form beside it."""
 
 import argparse
+import inspect
 import json
 import re
 import sys
@@ -8,12 +9,12 @@ import warnings
 from dataclasses import asdict
 from pathlib import Path
 
-from qnute.api.pricing import PRICE_KEYS, price
+from qnute.api.pricing import price
 from qnute.cli.layout import aligned
 from qnute.errors import AccuracyWarning, InputError
+from qnute.inputs.words import format_value
+from qnute.registry import PARAMETERS
 from qnute.study.loading import read_config
-from qnute.study.parameters import PARAMETERS
-from qnute.study.spec import format_value
 
 
 def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
@@ -25,10 +26,10 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         type=Path,
         help="a YAML file of parameters, `contracts` and `curves`, which the options override",
     )
-    for key in map(PARAMETERS.__getitem__, PRICE_KEYS):
+    for key in filter(None, map(PARAMETERS.get, inspect.signature(price).parameters)):
         flags = dict.fromkeys([f"--{key.name.replace('_', '-')}", f"--{key.name}"])
         default = "" if key.default is None else f" Default: {format_value(key.default)}."
-        parser.add_argument(*flags, metavar="X", help=key.declared.description + default)
+        parser.add_argument(*flags, metavar="X", help=key.description + default)
     given = vars(parser.parse_args(_with_negatives_attached(argv)))
     as_json = given.pop("json", False)
     if "contract" in given:

@@ -1,23 +1,29 @@
 """One try at one run, which ends with its result or its failure in the store."""
 
+import traceback
 from pathlib import Path
 
 from qnute.errors import QnuteError
 from qnute.jobs.orders import Order
 from qnute.jobs.reporting import PROGRESS, log, logging_to
 from qnute.jobs.simulate import simulate
+from qnute.registry.loading import load_plugins
+from qnute.run.spec import RunSpec
 from qnute.store import fingerprints
 from qnute.store.failures import Failure, remove_failure, write_failure
 from qnute.store.layout import is_stored
 from qnute.store.locks import run_lock
-from qnute.study.parameters import StudySettings
-from qnute.study.spec import RunSpec
+from qnute.study.settings import StudySettings
 
 CUT_SHORT = "it was cut short: its job was killed, was cancelled or ran out of time"
 
 
-def attempt(order: Order, run_id: str) -> None:
+def get_ready(order: Order) -> None:
     fingerprints.KNOWN.update(order.fingerprints)
+    load_plugins(order.plugins)
+
+
+def attempt(order: Order, run_id: str) -> None:
     store, text = Path(order.store), order.specs[run_id]
     spec, folder = RunSpec.from_json(text), store / run_id
     with run_lock(folder, lambda: log.log(PROGRESS, "Run %s: waiting for another study.", run_id)):
@@ -35,8 +41,19 @@ def attempt(order: Order, run_id: str) -> None:
                 write_failure(folder, Failure(text, str(error).removesuffix(".")))
                 log.error("Run %s failed: %s", run_id, error)
             except Exception as error:
-                write_failure(folder, Failure(text, f"a fault in the code: {error!r}"))
+                write_failure(folder, Failure(text, f"{_last_line(error)}: {error!r}"))
                 log.exception("Run %s failed. If the fault is qnute's, please report it.", run_id)
+
+
+def _last_line(error: Exception) -> str:
+    """Of a plug-in if the error passed through one, and else of qnute."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+    outside = [
+        frame for frame in own if not Path(frame.filename).is_relative_to(fingerprints.PACKAGE)
+    ]
+    frame = (outside or own)[-1]
+    return f"{frame.filename}, line {frame.lineno}"
 
 
 def _compute(order: Order, spec: RunSpec) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from qnute.analysis.catalog import FIGURE_FORMATS, FIGURES, TABLE_FORMATS
 from qnute.errors import StoreError
 from qnute.jobs.reporting import job_log, job_parser, log
+from qnute.registry.loading import load_plugins
 from qnute.store.atomic import remove_stamps, replace_stamp
 from qnute.store.collect import write_study
 from qnute.store.failures import read_failure
@@ -47,6 +48,7 @@ def main() -> None:
     parser.add_argument("stamp", type=Path)
     arguments, members = parser.parse_args(), json.load(sys.stdin)
     with job_log(arguments.log):
+        load_plugins(arguments.plugins)
         collect_study(arguments.stamp, members)
 
 

@@ -56,8 +56,9 @@ def _in_a_child(order: Order, run_ids: list[str]) -> tuple[int, int]:
 def _work(order: Order, run_ids: list[str], pipe: int) -> NoReturn:
     status = 1
     try:
-        from qnute.jobs.attempt import attempt  # noqa: PLC0415 (only the child needs NumPy)
+        from qnute.jobs.attempt import attempt, get_ready  # noqa: PLC0415 (loads NumPy)
 
+        get_ready(order)
         for run_id in run_ids:
             os.write(pipe, b".")
             attempt(order, run_id)

@@ -40,6 +40,7 @@ def present_what_is_there(plan: Plan, figures: Iterable[str]) -> None:
 
     def job(log_name: str, *words: object, given: str = "") -> bool:
         command = [*PYTHON, *map(str, words), "--log", str(logs / f"{log_name}.log")]
+        command += ["--plugins", *plan.study.plugins]
         return subprocess.run(command, input=given, text=True, check=False).returncode == 0
 
     present = ("qnute.jobs.present", plan.folder / "runs.parquet")

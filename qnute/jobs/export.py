@@ -6,18 +6,16 @@ from pathlib import Path
 import numpy as np
 from qiskit import QuantumCircuit, qasm3, qpy
 
-from qnute.algorithm.pauli import Array
-from qnute.backends.circuits import append_rotations, preparation_circuit
+from qnute.backends.base import Backend
 from qnute.backends.ibm.journal import Journal, OtherCircuitsError
-from qnute.backends.statevector import StateVector
+from qnute.circuits.synthesis import append_rotations, preparation_circuit
 from qnute.errors import InputError
+from qnute.run.run import Run
+from qnute.run.spec import RunSpec
 from qnute.store.atomic import atomic_path
 from qnute.store.layout import has_tables, journal_path
 from qnute.store.runs import read_run
-from qnute.study.build import build_sampling, build_simulator
-from qnute.study.parameters import MEASURED
-from qnute.study.run import Run
-from qnute.study.spec import RunSpec
+from qnute.types import Array, State
 
 MOST_EXPORTED_ROTATIONS = 5_000_000
 
@@ -29,10 +27,14 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
     """
     stored = read_run(_find(store, run_id))
     spec, summary = stored.spec, stored.summary
+    parameters = spec.parameters
     if summary["status"] != "ok":
         raise InputError(f"Run {spec.run_id} diverged, so it has no whole circuit.")
-    own_kind = spec.parameters.circuit if MEASURED.holds(spec.parameters) else "cumulative"
-    cumulative = (kind or own_kind) == "cumulative"
+    own_kind = (
+        "cumulative" if parameters.parts["backend"].is_cumulative(parameters) else "compressed"
+    )
+    # A method that replaces its circuit at each step has nothing to accumulate.
+    cumulative = (kind or own_kind) == "cumulative" and summary["rotations"] > 0
     if cumulative and summary["rotations"] > MOST_EXPORTED_ROTATIONS:
         raise InputError(
             f"Run {spec.run_id} has {summary['rotations']:,} rotations, and the limit for export "
@@ -40,10 +42,10 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
         )
     if spec.on_hardware and not cumulative:
         return preparation_circuit(_last_measured_state(store, spec, summary["settings"]))
-    run = Run(spec, lambda initial: _backend(store, spec, initial))
+    run = Run(spec, lambda _, initial: _backend(store, spec, initial))
     circuit = preparation_circuit(run.backend.state)
     if cumulative:
-        run.backend.listener = lambda rotations: append_rotations(circuit, rotations)
+        run.backend.ideal.listener = lambda rotations: append_rotations(circuit, rotations)
     try:
         repeated = run.finish().summary.get("ideal_fidelity_mean", -1)
     except OtherCircuitsError:
@@ -57,7 +59,13 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
             f"Run {spec.run_id} came out differently when repeated, so this is not its circuit. "
             "Export with the versions that computed it, or recompute it first."
         )
-    return circuit if cumulative else preparation_circuit(run.backend.state)
+    if cumulative:
+        return circuit
+    return (
+        preparation_circuit(run.backend.state)
+        if summary["rotations"]
+        else run.backend.ideal.preparation.circuit()
+    )
 
 
 def write_circuit(circuit: QuantumCircuit, path: Path, form: str) -> None:
@@ -98,11 +106,12 @@ def _last_measured_state(store: Path, spec: RunSpec, circuits_run: int) -> Array
     return numbers if len(numbers) == 1 << spec.parameters.qubits else numbers.view(complex)
 
 
-def _backend(store: Path, spec: RunSpec, initial: Array) -> StateVector:
+def _backend(store: Path, spec: RunSpec, initial: State) -> Backend:
     if not spec.on_hardware:
-        return build_simulator(spec.parameters, initial)
+        simulator: Backend = spec.parameters.parts["backend"](spec.parameters, initial)
+        return simulator
     from qnute.backends.ibm.hardware import Hardware  # noqa: PLC0415 (optional)
     from qnute.backends.ibm.jobs import JournalledJobs  # noqa: PLC0415
 
     jobs = JournalledJobs(Journal(journal_path(store, spec.run_id)))
-    return Hardware(initial, build_sampling(spec.parameters), jobs)
+    return Hardware(spec.parameters, initial, jobs)

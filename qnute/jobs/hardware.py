@@ -1,9 +1,9 @@
 """The job that computes one run on a real device."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
-from qnute.algorithm.pauli import Array
 from qnute.backends.ibm.budget import Budget
 from qnute.backends.ibm.hardware import Hardware
 from qnute.backends.ibm.jobs import Access, JournalledJobs
@@ -11,14 +11,13 @@ from qnute.backends.ibm.journal import Journal
 from qnute.backends.ibm.service import Connection
 from qnute.jobs.reporting import log
 from qnute.jobs.simulate import log_outcome, progress_reporter
+from qnute.run.run import Run
+from qnute.run.spec import RunSpec
 from qnute.store.atomic import replace_stamp
 from qnute.store.layout import HARDWARE_STAMP, has_tables, journal_path
 from qnute.store.runs import write_run
-from qnute.study.build import build_sampling
 from qnute.study.faults import Faults
-from qnute.study.parameters import StudySettings
-from qnute.study.run import Run
-from qnute.study.spec import RunSpec
+from qnute.study.settings import StudySettings
 
 
 def run_on_hardware(
@@ -40,11 +39,7 @@ def run_on_hardware(
         )
         jobs = JournalledJobs(journal, access)
         jobs.recover()
-
-        def backend(initial: Array) -> Hardware:
-            return Hardware(initial, build_sampling(parameters), jobs)
-
-        run = Run(spec, backend)
+        run = Run(spec, partial(Hardware, jobs=jobs))
         try:
             result = run.finish(progress_reporter(spec))
         finally:

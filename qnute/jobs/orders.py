@@ -11,7 +11,8 @@ class Order:
     specs: dict[str, str]  # as JSON, by run id
     settings: dict[str, Any] = field(default_factory=dict)  # the study's
     sharing_budget: list[str] = field(default_factory=list)  # the study's hardware runs
-    fingerprints: dict[str, str] = field(default_factory=dict)
+    fingerprints: dict[str, list[str]] = field(default_factory=dict)
+    plugins: list[str] = field(default_factory=list)
     may_retry: bool = False  # whether Snakemake would try the job again, with more memory
 
     def to_json(self) -> str:

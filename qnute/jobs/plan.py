@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from qnute.analysis.catalog import figures_for
-from qnute.backends.device_names import require_runtime
+from qnute.circuits.device_names import require_runtime
 from qnute.jobs.machine import memory_limit_mb
 from qnute.jobs.orders import Order
 from qnute.store import fingerprints, layout
@@ -54,7 +54,7 @@ class Plan:
 
     @cached_property
     def tables(self) -> list[str]:
-        kinds = {layout.values_table(spec.parameters.problem) for spec in self.runs.values()}
+        kinds = {layout.values_table(spec) for spec in self.runs.values()}
         return ["runs", "fidelities", *sorted(kinds)]
 
     @cached_property
@@ -98,6 +98,12 @@ class Plan:
         if stamp.exists() and (self.missing or stamp.read_text()):  # it lists failed runs
             stamp.unlink()
 
+    def readings(self) -> list[str]:
+        """How each of the study's files was read."""
+        with_files = (spec.parameters for spec in self.runs.values() if spec.files)
+        lines = (line for run in with_files for line in run.parts["problem"].readings(run))
+        return list(dict.fromkeys([*self.study.readings, *lines]))
+
     def order(self, job: str, *, may_retry: bool) -> Order:
         keeps_stored = self.study.settings.recompute == "missing"
         runs = [run for run in self.jobs[job] if run in self.missing or not keeps_stored]
@@ -108,6 +114,7 @@ class Plan:
             settings=vars(self.study.settings) if on_hardware else {},
             sharing_budget=self.hardware_runs if on_hardware else [],
             fingerprints=fingerprints.KNOWN,
+            plugins=self.study.plugins,
             may_retry=may_retry and not on_hardware,
         )
 

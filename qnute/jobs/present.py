@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qnute.analysis.study_data import StudyData
 from qnute.jobs.reporting import job_log, job_parser, log
+from qnute.registry.loading import load_plugins
 
 
 def main() -> None:
@@ -13,11 +14,12 @@ def main() -> None:
     parser.add_argument("--figure", help="which figure to draw; by default, write the table")
     arguments = parser.parse_args()
     with job_log(arguments.log):
+        load_plugins(arguments.plugins)
         data = StudyData(arguments.runs.parent)
         # Each branch loads only its own libraries.
         if arguments.figure:
             # seaborn loads SciPy's statistics if it can, which takes longer than the drawing.
-            sys.modules["scipy"] = None  # type: ignore[assignment]
+            sys.modules["scipy.stats"] = sys.modules["scipy.cluster"] = None  # type: ignore[assignment]
             from qnute.analysis.figures import draw_figure  # noqa: PLC0415
 
             draw_figure(data, arguments.figure)

@@ -17,6 +17,7 @@ log = logging.getLogger("qnute")
 def job_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--log", required=True)
+    parser.add_argument("--plugins", nargs="*", default=[])
     return parser
 
 

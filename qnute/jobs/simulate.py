@@ -6,16 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qnute.jobs.reporting import PROGRESS, log
+from qnute.run.run import Run, RunResult
+from qnute.run.spec import RunSpec
 from qnute.store.checkpoint import Checkpoint
 from qnute.store.runs import write_run
-from qnute.study.readings import how_files_were_read
-from qnute.study.run import Run, RunResult
-from qnute.study.spec import RunSpec
 
 
 def simulate(store: Path, spec: RunSpec) -> None:
     log.info("Run %s: %s", spec.run_id, spec.describe())
-    for line in how_files_were_read(spec):
+    for line in spec.parameters.parts["problem"].readings(spec.parameters):
         log.info("%s", line)
     run, checkpoint = Run(spec), Checkpoint(store / spec.run_id)
     checkpoint.resume(run)

@@ -1,1 +1,1 @@
-"""Linear problems du/dτ = L u: generator, initial values, closed form and rescaling."""
+"""One folder for each linear problem du/dτ = L u, with its parameters and its closed form."""

@@ -1,77 +1,107 @@
-"""What a run needs to know of any problem."""
+"""What every problem is."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from qnute.algorithm.operator import Operator
-from qnute.algorithm.pauli import Array
+from qnute.algebra.conversion import as_initial, as_operator, matching_type
 from qnute.algorithm.schedule import PiecewiseSchedule
-from qnute.algorithm.vectors import normalise
+from qnute.declarations import Component, Parameters
 from qnute.errors import InputError
+from qnute.problems.model import COORDINATES, Model, ground_state_anchor
+from qnute.types import Columns, Points
 
-Curve = Callable[[Array], Array]  # of the times τ
+if TYPE_CHECKING:
+    from qnute.inputs.library import Library
 
 
-@dataclass(frozen=True)
-class Anchor:
-    """A linear measure of the solution that is known in advance: ⟨weights, u(τ)⟩ = value(τ).
+class Problem(Component, ABC):
+    """A linear equation du/dτ = L u with its initial values, on a grid of 2ⁿ points.
 
-    It gives the solution's norm without the product of the c factors.
+    A problem of your own needs only `build`, which reads its parameters from `self.run`.
     """
 
-    name: str
-    weights: Array
-    value: Curve
+    kind = "problem"
+    priced: ClassVar[bool] = False  # whether u is a price, and so goes into prices.parquet
+    on_grid: ClassVar[bool] = True  # whether its axes are continuous, and more qubits refine them
+    # The keys of a study under which it looks up definitions by name, each with its meaning.
+    sections: ClassVar[Mapping[str, str]] = {}
 
-    def scales(self, times: Array, states: Array) -> Array:
-        return np.asarray(self.value(times) / (states * self.weights.conj()).sum(axis=1))
+    @abstractmethod
+    def build(self) -> Model:
+        """Most problems return `self.discretised(...)`."""
 
+    def discretised(
+        self, *, axes: Mapping[str, Points], generator: Any, initial: Any, **details: Any
+    ) -> Model:
+        """A model with a constant generator: an array, a sparse matrix or a `SparsePauliOp`.
 
-@dataclass(frozen=True, kw_only=True)
-class Problem:
-    """The state encodes (u + offset(τ)) / weight, and so do `initial` and `exact`."""
+        `details` are further fields of `Model`, such as `exact`.
+        """
+        operator = as_operator(generator)
+        values = matching_type(as_initial(initial, operator.size), operator.is_complex)
+        schedule = PiecewiseSchedule.constant(operator, self.run.maturity, self.run.steps)
+        points = {name: np.asarray(axis, dtype=float) for name, axis in axes.items()}
+        return Model(axes=points, initial=values, schedule=schedule, **details)
 
-    x: Array
-    initial: Array
-    schedule: PiecewiseSchedule
-    exact: Curve | None = None  # one row for each time
-    anchor: Anchor | None = None
-    offset: Curve = np.zeros_like
-    weight: Array | float = 1.0  # for each point, where u spans too many powers of ten
-    # Errors are judged against the solution's largest value, or this if it is smaller.
-    typical_size: float = np.inf
-    cautions: list[str] = field(default_factory=list)
+    def score(self, last: Columns) -> Mapping[str, float | None]:
+        """Its `columns`, from the last step's `x`, `value` and `grid_value`."""
+        return {}
 
+    def cautions(self, last: Columns, causes: list[str]) -> list[str]:
+        """Warnings of its own. `causes` are the likely ones of an error of the algorithm."""
+        return []
 
-def matching_type(initial: Array, generator_is_complex: bool) -> Array:
-    """Real problems stay real: their pool is half the size."""
-    if generator_is_complex or np.any(initial.imag):
-        return initial.astype(complex)
-    return np.asarray(initial.real, dtype=float)
+    @cached_property
+    def model(self) -> Model:
+        model = self.build()
+        lengths = [len(axis) for axis in model.axes.values()]
+        size = 1 << self.run.qubits
+        if not (
+            0 < len(lengths) <= len(COORDINATES)
+            and math.prod(lengths) == len(model.initial) == size
+        ):
+            raise InputError(
+                f"problem: {self.name} built {len(model.initial)} values on axes of the lengths "
+                f"{lengths}. With qubits: {self.run.qubits} it needs {size}, on one to three axes."
+            )
+        if self.run.rescale == "ground_state":
+            generator = model.schedule.pieces(0)[0].generator
+            return replace(model, anchor=ground_state_anchor(generator, model.initial))
+        return model
 
+    @classmethod
+    def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
+        """Look up what its parameters name, into `run.definitions` and `run.files`."""
 
-def ground_state_anchor(generator: Operator, initial: Array) -> Anchor:
-    """The paper's norm correction: the part of u along the ground state of −L grows as e^(λτ)."""
-    if not generator.is_hermitian():
-        raise InputError(
-            "rescale: ground_state needs a Hermitian generator, and this one is not. "
-            "Use rescale: norm."
-        )
-    values, vectors = np.linalg.eigh(generator.dense())
-    # A degenerate ground level serves as well: project on all of it.
-    level = vectors[:, values >= values[-1] - 1e-10 * generator.gershgorin_bound]
-    state, norm = normalise(initial)
-    projection = level @ (level.conj().T @ state)
-    overlap = float(np.linalg.norm(projection))
-    if overlap < 1e-8:
-        raise InputError(
-            "rescale: ground_state needs an initial state that overlaps the ground state, and "
-            "this one is orthogonal to it. Choose another initial state, or rescale: norm."
-        )
-    return Anchor(
-        "the overlap with the ground state",
-        projection / overlap,
-        lambda times: norm * overlap * np.exp(values[-1] * times),
-    )
+    @classmethod
+    def readings(cls, run: Parameters) -> list[str]:
+        """How each of the run's files was read, since one text can be read in several ways."""
+        return []
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        if cls.on_grid and run.qubits < 2:
+            yield "qubits: 1 is not allowed on a grid; give at least 2."
+        if run.rescale == "boundary" and not cls.priced:
+            yield "rescale: boundary is for options; give norm or ground_state."
+
+    @classmethod
+    def classical_help(cls, run: Parameters) -> str:
+        # The ground state and its rate of growth come from diagonalising the generator.
+        return "propagator" if run.rescale == "ground_state" else "none"
+
+    @classmethod
+    def causes(cls, run: Parameters, residual: float, substeps: int) -> Iterable[str]:
+        if run.readout == "magnitude" and not cls.priced:
+            yield "signs lost in the read-out (use readout: signed)"
+
+    @classmethod
+    def strikes(cls, row: Mapping[str, Any]) -> list[float]:
+        """The points that figures mark, from the run's row of runs.parquet."""
+        return []

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from qnute.algorithm.operator import Operator
-from qnute.algorithm.pauli import Array
+from qnute.algebra.operator import Operator
+from qnute.types import Array, Points
 
 
 def linear_boundary_generator(
-    x: Array, diffusion: Array, advection: Array, decay: float
+    x: Points, diffusion: Array, advection: Array, decay: float
 ) -> Operator:
     """diffusion · u″ + advection · u′ − decay · u, with u taken as linear in x at both ends.
 

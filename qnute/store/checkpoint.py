@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from qnute.run.run import Run
 from qnute.store.atomic import atomic_path
 from qnute.store.code import code_of
-from qnute.study.run import Run
 
 _log = logging.getLogger("qnute")
 

@@ -1,27 +1,19 @@
-"""Which code a run uses. Only an edit to that code outdates it."""
+"""Which code a run uses: the time loop's, its components', and all that those import.
 
+Only an edit to that code outdates the run.
+"""
+
+import inspect
 from dataclasses import dataclass
 from functools import cache, cached_property
+from pathlib import Path
 
-from qnute.store.fingerprints import PACKAGE, digest_of, fingerprint
-from qnute.study.spec import RunSpec
+from qnute.run.spec import RunSpec
+from qnute.store.fingerprints import PACKAGE, digest_of, fingerprint, imported_names
 
-_ALWAYS = (
-    *("algorithm/*.py", "backends/statevector.py", "backends/pure.py", "backends/cost.py"),
-    *("problems/base.py", "study/build.py", "study/recording.py", "study/run.py"),
-    *("study/summary.py", "study/cautions.py"),
-)
-_COUNTS = ("measured", "estimates", "links", "reconstruction", "settings")
-_CIRCUITS = (*_COUNTS, "aer", "circuit_backend", "circuits", "devices", "mitigation")
-_BY_CHOICE = {
-    "black_scholes": ("problems/black_scholes/*.py", "problems/stencil.py", "study/spot.py"),
-    "pde": ("problems/pde.py", "problems/stencil.py"),
-    "operator": ("problems/operator.py",),
-    "statevector": (),
-    "shots": tuple(f"backends/{name}.py" for name in (*_COUNTS, "shots")),
-    "aer": tuple(f"backends/{name}.py" for name in _CIRCUITS),
-    "ibm": (*(f"backends/{name}.py" for name in _CIRCUITS), "backends/ibm/local.py"),
-}
+# These only turn a study into a spec, and the spec is in the run's id.
+_PLANNING = ("parameters", "definitions", "declarations", "spec", "registry", "words", "library")
+_WITHOUT_NUMBERS = ("__init__", "errors", "types", "plugins")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +26,46 @@ class Code:
 
 
 def code_of(spec: RunSpec) -> Code:
-    run = spec.parameters
-    readers = ("inputs/*.py",) if spec.files else ()
-    return _code((*_ALWAYS, *_BY_CHOICE[run.problem], *_BY_CHOICE[run.backend], *readers))
+    return _code(tuple(spec.parameters.parts.values()), reads_files=bool(spec.files))
 
 
 @cache
-def _code(patterns: tuple[str, ...]) -> Code:
-    paths = sorted(path for pattern in patterns for path in PACKAGE.glob(pattern))
-    return Code({str(path.relative_to(PACKAGE.parent)): fingerprint(path) for path in paths})
+def _code(parts: tuple[type, ...], *, reads_files: bool) -> Code:
+    # A plug-in imports its base classes through `qnute.plugins`, which names all four.
+    classes = [base for part in parts for base in part.__mro__ if hasattr(base, "kind")]
+    waiting = [PACKAGE / "run" / "run.py", *(Path(inspect.getfile(each)) for each in classes)]
+    found: set[Path] = set()
+    while waiting:
+        path = waiting.pop()
+        if path not in found and _counts(path, reads_files):
+            found.add(path)
+            waiting += filter(None, (_locate(name, path) for name in imported_names(path)))
+    return Code({_name(path): fingerprint(path) for path in sorted(found)})
+
+
+def _counts(path: Path, reads_files: bool) -> bool:
+    if not path.is_relative_to(PACKAGE):
+        return True
+    is_reader = path.parent.name == "inputs"
+    return path.stem not in _PLANNING + _WITHOUT_NUMBERS and (reads_files or not is_reader)
+
+
+def _locate(name: str, importer: Path) -> Path | None:
+    """A module of qnute, or one of a plug-in's own; never a library."""
+    words = name.lstrip(".").split(".")
+    if words[0] == "qnute":
+        folder = PACKAGE.parent
+    elif importer.is_relative_to(PACKAGE):
+        return None
+    elif name.startswith("."):
+        folder = importer.parents[len(name) - len(name.lstrip(".")) - 1]
+    else:
+        # A module of its own package, or else a file beside it.
+        packages = (above for above in importer.parents if above.name == words[0])
+        folder = next(packages, importer).parent
+    stem = folder.joinpath(*words)
+    return next(filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py")), None)
+
+
+def _name(path: Path) -> str:
+    return str(path.relative_to(PACKAGE.parent) if path.is_relative_to(PACKAGE) else path)

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from qnute.store.columns import SCHEMAS
+from qnute.store.columns import SCHEMAS, runs_schema
 from qnute.store.parquet import TableWriter, table_writer
 from qnute.store.runs import StoredRun, read_run
 from qnute.study.axes import AxisFinder
@@ -23,7 +23,7 @@ def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
 
 
 def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
-    axes = AxisFinder()
+    axes, schemas = AxisFinder(), SCHEMAS | {"runs": runs_schema()}
     content = hashlib.sha256()  # tells tables that belong together
     rows: list[dict[str, Any]] = []
     total = diverged = warned = 0
@@ -33,12 +33,12 @@ def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
         def writer(name: str) -> TableWriter:
             if name not in writers:
                 path = study_folder / f"{name}.parquet"
-                writers[name] = stack.enter_context(table_writer(path, SCHEMAS[name]))
+                writers[name] = stack.enter_context(table_writer(path, schemas[name]))
             return writers[name]
 
         for run in runs:
             if len(rows) == _ROWS_AT_ONCE:
-                writer("runs").add(pa.Table.from_pylist(rows, SCHEMAS["runs"]))
+                writer("runs").add(pa.Table.from_pylist(rows, schemas["runs"]))
                 rows = []
             for name, table in run.tables.items():
                 writer(name).add(table)
@@ -48,10 +48,10 @@ def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
             total += 1
             diverged += run.summary["status"] == "diverged"
             warned += bool(run.summary.get("warnings"))
-        writer("runs").add(pa.Table.from_pylist(rows, SCHEMAS["runs"]))
+        writer("runs").add(pa.Table.from_pylist(rows, schemas["runs"]))
         for each in writers.values():
             each.notes = {"axes": axes.names(), "content": content.hexdigest()[:16]}
-    for name in SCHEMAS.keys() - writers.keys():
+    for name in schemas.keys() - writers.keys():
         (study_folder / f"{name}.parquet").unlink(missing_ok=True)
     counts = [(diverged, "diverged", "cause"), (warned, "have warnings", "warnings")]
     return [
@@ -65,4 +65,7 @@ def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
 def _row(run: StoredRun) -> dict[str, Any]:
     spec = run.spec
     definitions = json.dumps(spec.definitions) if spec.definitions else None
-    return {"run_id": spec.run_id, **spec.applicable, **run.summary, "definitions": definitions}
+    # A parameter that was added since the run was stored stays null.
+    recorded = json.loads(run.spec_text)[0]
+    values = {name: value for name, value in spec.applicable.items() if name in recorded}
+    return {"run_id": spec.run_id, **values, **run.summary, "definitions": definitions}

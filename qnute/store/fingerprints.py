@@ -8,22 +8,45 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 
-# By the digest of a file's bytes. Parsing takes longer than a small run, so a plan hands what
-# it has worked out to its jobs, which then only parse a file that was edited in between.
-KNOWN: dict[str, str] = {}
+# By the digest of a file's bytes, its fingerprint and what it imports. Parsing takes longer than
+# a small run, so a plan hands this to its jobs, which only parse a file that was edited since.
+KNOWN: dict[str, list[str]] = {}
 
 
 def digest_of(words: Iterable[str]) -> str:
     return hashlib.sha256(" ".join(words).encode()).hexdigest()[:12]
 
 
-@cache
 def fingerprint(path: Path) -> str:
+    return _parsed(path)[0]
+
+
+def imported_names(path: Path) -> list[str]:
+    """All that may be modules: `from a import b` gives a and a.b. Relative ones keep their dots."""
+    return _parsed(path)[1:]
+
+
+@cache
+def _parsed(path: Path) -> list[str]:
     source = path.read_bytes()
     key = hashlib.sha256(source).hexdigest()[:12]
     if key not in KNOWN:
-        KNOWN[key] = digest_of(_words(ast.parse(source, path)))
+        tree = ast.parse(source, path)
+        KNOWN[key] = [digest_of(_words(tree)), *sorted(set(_imports(tree)))]
     return KNOWN[key]
+
+
+def _imports(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = "." * node.level + (node.module or "")
+        yield module
+        yield from (f"{module}{'.' * bool(node.module)}{alias.name}" for alias in node.names)
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):
+                yield from _imports(child)
 
 
 def source_digest(*patterns: str) -> str:

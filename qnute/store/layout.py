@@ -9,9 +9,9 @@ import json
 import os
 from pathlib import Path
 
+from qnute.run.spec import RunSpec
 from qnute.store.code import code_of
 from qnute.store.failures import read_failure
-from qnute.study.spec import RunSpec
 
 TABLES = ("fidelities", "values")
 HARDWARE_STAMP = ".hardware.done"
@@ -83,6 +83,6 @@ def journal_path(store: Path, run_id: str) -> Path:
     return store / "journals" / f"{run_id}.jsonl"
 
 
-def values_table(problem: str) -> str:
+def values_table(spec: RunSpec) -> str:
     """The study's table that a run's `values` go into."""
-    return "prices" if problem == "black_scholes" else "solution"
+    return "prices" if spec.parameters.parts["problem"].priced else "solution"

@@ -16,7 +16,7 @@ from qnute.store.atomic import atomic_path
 
 _ROWS_PER_GROUP = 1 << 16
 _MOST_PARTS = 256
-_REPEATING = ("run_id", "step", "tau", "x")
+_REPEATING = ("run_id", "step", "tau", "x", "y", "z")
 
 
 class TableWriter:
@@ -86,6 +86,14 @@ def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
         for item in schema
     ]
     return pa.Table.from_arrays(columns, schema=schema)
+
+
+def with_columns_of(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """As `conform`, and keeping the columns of plug-ins that are not loaded."""
+    names = set(schema.names)
+    return conform(
+        table, pa.schema([*schema, *(item for item in table.schema if item.name not in names)])
+    )
 
 
 def _checksum(data: bytes) -> str:

@@ -8,8 +8,9 @@ import pandas as pd
 import pyarrow as pa
 
 from qnute.errors import StoreError
-from qnute.store.columns import SCHEMAS
-from qnute.store.parquet import conform, open_table
+from qnute.problems.model import COORDINATES
+from qnute.store.columns import SCHEMAS, runs_schema
+from qnute.store.parquet import open_table, with_columns_of
 
 
 class Results:
@@ -56,7 +57,14 @@ class Results:
         with open_table(path, hint + self._remedy) as (file, notes):
             if notes["content"] != self._content:
                 raise StoreError(f"{self.folder} has been rewritten since. Load it again.")
-            table = conform(file.read(), SCHEMAS[name])
+            table = with_columns_of(file.read(), SCHEMAS.get(name) or runs_schema())
+        # Only a problem with further axes has these.
+        flat = [
+            axis
+            for axis in COORDINATES[1:]
+            if axis in table.schema.names and table[axis].null_count == len(table)
+        ]
+        table = table.drop_columns(flat)
         # Whole numbers with gaps would become floats, and large seeds would merge.
         gaps = any(column.null_count for column in table.columns if column.type == "int64")
         types = {pa.int64(): pd.Int64Dtype()} if gaps else {}

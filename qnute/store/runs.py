@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,36 +10,41 @@ import numpy as np
 import pyarrow as pa
 
 from qnute.errors import StoreError
+from qnute.run.run import RunResult
+from qnute.run.spec import RunSpec
 from qnute.store.atomic import remove_stamps, write_text
 from qnute.store.code import code_of
 from qnute.store.columns import SCHEMAS
 from qnute.store.failures import Failure, remove_failure
 from qnute.store.layout import TABLES, stamp_name, values_table
 from qnute.store.parquet import conform, open_table, table_writer
-from qnute.study.recording import Columns
-from qnute.study.run import RunResult
-from qnute.study.spec import RunSpec
-from qnute.study.summary import classical_help
+from qnute.types import Columns
 
 _PRICE_NAMES = {"value": "price", "grid_value": "grid_price", "exact_value": "exact_price"}
 
 
 @dataclass(frozen=True)
 class StoredRun:
-    spec: RunSpec
+    spec_text: str
     summary: dict[str, Any]
     tables: dict[str, pa.Table]  # under the names that a study gives them
+
+    @cached_property
+    def spec(self) -> RunSpec:
+        """Only this needs the plug-ins that the run used."""
+        return RunSpec.from_json(self.spec_text)
 
 
 def write_run(store: Path, result: RunResult) -> None:
     spec, values = result.spec, result.values
-    folder, kind = store / spec.run_id, values_table(spec.parameters.problem)
+    folder, kind = store / spec.run_id, values_table(spec)
     if kind == "prices":
         values = {_PRICE_NAMES.get(name, name): column for name, column in values.items()}
     else:
         values = values | {f"{name}_imag": column.imag for name, column in values.items()}
     code = code_of(spec)
     notes = {
+        "run_id": spec.run_id,
         "spec": spec.to_json(complete=True),
         "summary": result.summary,
         "numerics": code.digest,
@@ -71,21 +77,25 @@ def read_run(folder: Path) -> StoredRun:
         path = folder / f"{file}.parquet"
         with open_table(path, remedy) as (parquet, notes):
             table = conform(parquet.read(use_threads=False), SCHEMAS[notes["table"]])
-            spec, tables[notes["table"]] = RunSpec.from_json(notes["spec"]), table
+            tables[notes["table"]] = table
             if table.num_rows != notes["rows"]:
                 raise ValueError("its rows are not those that were written")
-        if spec.run_id != folder.name:
-            raise StoreError(f"{path} belongs to the run {spec.run_id}. {remedy}")
-    return StoredRun(spec, notes["summary"], tables)
+        run_id = notes.get("run_id") or RunSpec.from_json(notes["spec"]).run_id  # as in format 1
+        if run_id != folder.name:
+            raise StoreError(f"{path} belongs to the run {run_id}. {remedy}")
+    return StoredRun(notes["spec"], notes["summary"], tables)
 
 
 def failed_run(failure: Failure) -> StoredRun:
     """A row of runs.parquet, and none of the other tables."""
     spec = RunSpec.from_json(failure.spec)
-    names = ("fidelities", values_table(spec.parameters.problem))
-    summary = {"status": "failed", "cause": failure.cause}
-    summary["classical_help"] = classical_help(spec.parameters)
-    return StoredRun(spec, summary, {name: _table(SCHEMAS[name], "", {}) for name in names})
+    names = ("fidelities", values_table(spec))
+    summary = {"status": "failed", "cause": failure.cause, "classical_help": spec.classical_help}
+    return StoredRun(
+        spec.to_json(complete=True),
+        summary,
+        {name: _table(SCHEMAS[name], "", {}) for name in names},
+    )
 
 
 def _table(schema: pa.Schema, run_id: str, columns: Columns) -> pa.Table:

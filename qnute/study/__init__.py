@@ -1,1 +1,1 @@
-"""Studies: parameters, sweep expansion, one run, and the result store."""
+"""A user's files into run specs: load, expand, check."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from qnute.study.parameters import PARAMETERS
-from qnute.study.spec import RunSpec, automatic_values
+from qnute.registry import PARAMETERS
+from qnute.run.spec import RunSpec, automatic_values
 
 
 class AxisFinder:

@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from qnute.errors import InputError
+from qnute.inputs.library import Library
 from qnute.inputs.numbers import parse_number
 from qnute.inputs.reading import Reading, counted, excerpt, listed, named_lines, skipped
 from qnute.inputs.sheets import DELIMITER_NAMES, Sheet, read_sheet
 from qnute.inputs.text import decode, read_bytes
-from qnute.study.definitions import Library
+from qnute.inputs.values import convert
+from qnute.inputs.words import plain_word
+from qnute.registry import PARAMETERS
 from qnute.study.faults import Faults
-from qnute.study.parameters import PARAMETERS
-from qnute.study.values import convert, key_name, nearest_key, plain_word
+from qnute.study.keys import key_name, nearest_key
 
 _NOTE_COLUMNS = ("#", "note", "comment", "remark", "description")
 

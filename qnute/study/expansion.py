@@ -8,16 +8,17 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from qnute.inputs.library import Library
 from qnute.inputs.reading import listed, named_lines
+from qnute.inputs.values import convert
+from qnute.inputs.words import format_value, plain_word, shorten
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.run.spec import RunSpec, resolve
 from qnute.study.cases import Cases, Sweep, read_cases, read_sweep
 from qnute.study.checks import check_run
-from qnute.study.definitions import Library
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
-from qnute.study.parameters import PARAMETERS, SETTINGS, StudySettings
-from qnute.study.resolve import DEFAULTS, resolve
-from qnute.study.spec import RunSpec, format_value
-from qnute.study.values import convert, plain_word, shorten
+from qnute.study.settings import SETTINGS, StudySettings
 
 MOST_RUNS = 100_000
 MOST_BLANK_WARNINGS = 4  # any further columns share the last one
@@ -34,6 +35,7 @@ class Study:
     estimates: dict[str, Estimate] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     readings: list[str] = field(default_factory=list)  # how each sheet was read
+    plugins: list[str] = field(default_factory=list)  # absolute paths, and names of modules
 
 
 @dataclass
@@ -48,7 +50,7 @@ class _Outcome:
 def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
     """`config` has canonical keys. Relative paths start at `folder`."""
     library = Library(folder)
-    for section in ("contracts", "curves", "operators"):
+    for section in REGISTRY.sections():
         if config.get(section):
             with faults.collecting():
                 library.add_section(section, config[section])
@@ -83,7 +85,7 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
 
 
 def _settings(config: Mapping[str, Any], faults: Faults) -> StudySettings:
-    values = {}
+    values = {name: key.default for name, key in SETTINGS.items()}
     for name in filter(config.__contains__, SETTINGS):
         with faults.collecting():
             values[name] = convert(SETTINGS[name], config[name])
@@ -131,7 +133,7 @@ def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[st
                 lines.append(line)
                 taken += values
         if lines:
-            unset = PARAMETERS[name].declared.unset
+            unset = PARAMETERS[name].unset
             shown = [
                 unset if value is None else format_value(value) for value in dict.fromkeys(taken)
             ]
@@ -152,7 +154,7 @@ def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str
     pairs = list(zip(cases, used, strict=True))
     warnings = []
     for name, key in PARAMETERS.items():
-        condition = f"It applies when {key.declared.applies.text}."
+        condition = f"It applies when {key.applies.text}."
         inheriting = [name in applying for case, applying in pairs if name not in case]
         if name in top and not inheriting:
             warnings.append(f"{name} has no effect, as every case overrides it.")
@@ -169,9 +171,10 @@ def _matches(entry: Sweep, given: dict[str, Any], spec: RunSpec) -> bool:
     """Whether each of the entry's keys applies, and has its value as written or as resolved."""
     return all(
         name in spec.applicable
-        and not {_alike(spec.applicable[name]), _alike(given.get(name, DEFAULTS[name]))}.isdisjoint(
-            map(_alike, values)
-        )
+        and not {
+            _alike(spec.applicable[name]),
+            _alike(given.get(name, PARAMETERS[name].default)),
+        }.isdisjoint(map(_alike, values))
         for name, values in entry.items()
     )
 

@@ -1,12 +1,16 @@
 """Reading a study from its files and from the command line's overrides."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from qnute.errors import InputError
+from qnute.inputs.library import Library
 from qnute.inputs.text import decode, read_bytes
+from qnute.inputs.words import plain_word
 from qnute.inputs.yaml_text import MOST_YAML_BYTES, parse_yaml
+from qnute.registry.loading import load_plugin
 from qnute.study.cases import canonical_keys
 from qnute.study.expansion import Study, expand
 from qnute.study.faults import Faults
@@ -18,10 +22,13 @@ _FOREIGN_KEYS = ("pathvars", "$schema")
 def load_study(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Study:
     """Later files override earlier ones key by key, and `overrides` overrides them all."""
     faults = Faults()
-    config = _merge([*(_read(path, faults) for path in paths), overrides or {}], faults)
+    layers = [*(_read(path, faults) for path in paths), overrides or {}]
+    folder = paths[0].parent if paths else Path()
+    plugins = _load_plugins(layers, folder)  # first, since they declare keys
+    config = _merge(layers, faults)
     if paths:
         config.setdefault("study", paths[0].stem)
-    return expand(config, paths[0].parent if paths else Path(), faults)
+    return replace(expand(config, folder, faults), plugins=plugins)
 
 
 def read_config(paths: Sequence[Path]) -> dict[str, Any]:
@@ -41,6 +48,25 @@ def results_folder(paths: Sequence[Path], overrides: Mapping[str, Any]) -> Path:
             raise InputError("pathvars: expected a mapping, such as {results: PATH}.")
         folder = str(pathvars.get("results", folder))
     return Path(folder)
+
+
+def _load_plugins(layers: list[Mapping[str, Any]], folder: Path) -> list[str]:
+    given = [
+        value
+        for layer in layers
+        for key, value in layer.items()
+        if plain_word(str(key)) == "plugins"
+    ]
+    listed = given[-1] or [] if given else []
+    sources = []
+    for entry in listed if isinstance(listed, list) else [listed]:
+        written = str(entry).strip()
+        is_file = written.endswith(".py") or "/" in written
+        sources.append(
+            str(Library(folder).locate("plugins", written).absolute()) if is_file else written
+        )
+        load_plugin(sources[-1])
+    return sources
 
 
 def _merge(layers: list[Mapping[str, Any]], faults: Faults) -> dict[str, Any]:

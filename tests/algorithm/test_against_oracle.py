@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 
 import qnute
-from qnute.algorithm.methods import METHODS
-from qnute.algorithm.operator import Operator
-from qnute.algorithm.splitting import split_generator
+from qnute.algebra.operator import Operator
+from qnute.algorithm.fitting.splitting import split_generator
 from tests import oracle
-from tests.support import random_system
+from tests.support import METHODS, random_system
 
 SHAPES = [(qubits, width) for qubits in range(1, 5) for width in range(1, qubits + 1)]
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import qnute
-from qnute.algorithm.drift import thin
-from qnute.algorithm.pools import adjacent_pool
-from qnute.algorithm.rotations import Rotations
+from qnute.algebra.pools import adjacent_pool
+from qnute.algebra.rotations import Rotations
+from qnute.algorithm.fitting.drift import thin
 from tests.support import PAPER_GRID, fitted_slope, random_system, spec_of, summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.linalg import expm, hadamard
 
-from qnute.algorithm.operator import Operator
-from qnute.algorithm.pauli import walsh
-from qnute.algorithm.propagator import propagate
+from qnute.algebra.operator import Operator
+from qnute.algebra.pauli import walsh
 from qnute.algorithm.schedule import Piece, PiecewiseSchedule
-from qnute.problems.black_scholes.problem import generator
+from qnute.algorithm.steppers.propagator import propagator
+from qnute.problems.black_scholes.generator import generator
 
 
 @pytest.mark.parametrize(
@@ -18,8 +18,7 @@ def test_propagator_is_the_exponential(size, time, uses):
     x = np.linspace(0, 150, size)
     operator, state = generator(x, 0.04, 0.2), np.abs(x - 75)
     expected = expm(operator.dense() * time) @ state
-    moved, growth = propagate(Piece(operator, time, uses), state)
-    np.testing.assert_allclose(moved * growth, expected, rtol=1e-11)
+    np.testing.assert_allclose(propagator(Piece(operator, time, uses))(state), expected, rtol=1e-11)
 
 
 @pytest.mark.parametrize("size", [1, 2, 64, 128, 512])

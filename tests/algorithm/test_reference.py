@@ -3,11 +3,11 @@ import pytest
 from scipy.linalg import expm
 
 import qnute
-from qnute.algorithm import propagator
-from qnute.algorithm.operator import Operator
+from qnute.algebra.operator import Operator
 from qnute.algorithm.reference import Reference
 from qnute.algorithm.schedule import PiecewiseSchedule
-from qnute.problems.black_scholes.problem import generator
+from qnute.algorithm.steppers import exponential, propagator
+from qnute.problems.black_scholes.generator import generator
 from tests.support import PAPER_GRID, random_system, run, summary
 
 
@@ -50,12 +50,12 @@ def test_the_reference_is_scipys_exponential(system, steps):
 
 @pytest.mark.parametrize("qubits", [6, 9])
 def test_a_wrong_propagator_makes_the_run_itself_warn(monkeypatch, qubits):
-    right = propagator._propagator.__wrapped__
+    right = propagator.propagator
 
     def wrong(piece):
         return right(type(piece)(piece.generator, 1.5 * piece.duration, piece.uses))
 
-    monkeypatch.setattr(propagator, "_propagator", wrong)
+    monkeypatch.setattr(exponential, "propagator", wrong)
     config = {"qubits": qubits, "steps": 4, **PAPER_GRID}
     result = summary(**config)
     assert result["algorithm_error"] > 4
@@ -65,7 +65,8 @@ def test_a_wrong_propagator_makes_the_run_itself_warn(monkeypatch, qubits):
 
 
 def test_a_first_order_run_is_judged_without_the_propagator(monkeypatch):
-    for name in ("_propagator", "dense_propagator", "_taylor"):
+    monkeypatch.delattr(exponential, "propagator")
+    for name in ("dense_propagator", "_taylor"):
         monkeypatch.delattr(propagator, name)
     assert summary(stepper="first_order", **PAPER_GRID)["algorithm_error"] < 0.01
 

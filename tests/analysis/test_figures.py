@@ -52,7 +52,7 @@ def test_every_figure_of_any_study_is_drawn(tmp_path, config):
     data = StudyData(stored_study(tmp_path, **config))
     for name in figures_for(study(**config).runs.values()):
         draw_figure(data, name)
-        assert b"qnute format 1" in (data.folder / f"figures/{name}.png").read_bytes()
+        assert b"qnute format 2" in (data.folder / f"figures/{name}.png").read_bytes()
         assert (data.folder / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qnute
+from qnute.problems.black_scholes.greeks import read_greeks
 from qnute.problems.black_scholes.market import Market
-from qnute.problems.black_scholes.problem import read_greeks
 from tests.quantlib_oracle import LEGS, greeks, random_market
 from tests.support import SIX, fitted_slope, run
 

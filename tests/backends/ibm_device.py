@@ -6,7 +6,7 @@ import numpy as np
 from ibm_quantum_schemas.executor.version_2_0 import models
 from qiskit.quantum_info import Statevector
 
-from qnute.backends.device_names import require_runtime
+from qnute.circuits.device_names import require_runtime
 
 DEVICE = "ibm_imitated"
 

@@ -3,16 +3,15 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
 
+from qnute.algebra.operator import Operator
 from qnute.algorithm.loop import Evolution
-from qnute.algorithm.operator import Operator
 from qnute.algorithm.schedule import PiecewiseSchedule
-from qnute.algorithm.steppers import Options
-from qnute.backends.circuits import append_rotations, preparation_circuit, setting_circuit
-from qnute.backends.cost import MOST_SHOTS_PER_JOB, pool_gates, preparation_gates, split_into_jobs
-from qnute.backends.devices import Patch, Placed, fake_target
-from qnute.backends.settings import settings_for
+from qnute.backends.measurement.settings import settings_for
 from qnute.backends.statevector import StateVector
-from tests.support import random_system
+from qnute.circuits.cost import MOST_SHOTS_PER_JOB, pool_gates, preparation_gates, split_into_jobs
+from qnute.circuits.devices import Patch, Placed, fake_target
+from qnute.circuits.synthesis import append_rotations, preparation_circuit, setting_circuit
+from tests.support import parameters, random_system
 
 
 @pytest.mark.parametrize("complex_valued", [False, True])
@@ -23,7 +22,14 @@ from tests.support import random_system
 )
 def test_the_circuit_gives_the_numpy_state(method, qubits, width, max_rotations, complex_valued):
     generator, state = random_system(0, qubits, complex_valued)
-    backend, circuit = StateVector(state), preparation_circuit(state)
+    options = parameters(
+        method=method,
+        qubits=qubits,
+        domain_size=width,
+        stepper="first_order",
+        max_rotations=max_rotations,
+    )
+    backend, circuit = StateVector(options, state), preparation_circuit(state)
     assert circuit.num_nonlocal_gates() == preparation_gates(qubits, not complex_valued).two_qubit
 
     def append(rotations):
@@ -33,10 +39,7 @@ def test_the_circuit_gives_the_numpy_state(method, qubits, width, max_rotations,
         assert (part.num_nonlocal_gates(), part.size()) == (counted.two_qubit, counted.depth)
         circuit.compose(part, inplace=True)
 
-    backend.listener = append
-    options = Options(
-        method=method, domain_size=width, stepper="first_order", max_rotations=max_rotations
-    )
+    backend.ideal.listener = append
     schedule = PiecewiseSchedule.constant(Operator.from_dense(generator), 0.5, 4)
     *_, last = Evolution(schedule, backend, options)
     assert np.linalg.norm(last.state - state) > 0.01

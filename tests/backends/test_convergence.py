@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 import qnute
-from qnute.backends import reconstruction
-from qnute.backends.links import linking_masks
-from qnute.backends.measured import Sampling
-from qnute.backends.settings import settings_for
+from qnute.backends.measurement import reconstruction
+from qnute.backends.measurement.links import linking_masks
+from qnute.backends.measurement.settings import settings_for
 from qnute.backends.shots import Shots
-from tests.support import PAPER_GRID, SIX, random_system, run, spec_of, summary
+from tests.support import PAPER_GRID, SIX, parameters, random_system, run, spec_of, summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
 SHOTS = {"backend": "shots", **PAPER_GRID}
@@ -101,8 +100,8 @@ def test_the_result_follows_the_counts_and_not_the_simulator(monkeypatch, config
     sample, moves = Shots._sample, []
 
     def sample_the_other_state(backend, settings):
-        backend.listener = moves.append
-        return sample(Shots(other, backend._sampling), settings)
+        backend.ideal.listener = moves.append
+        return sample(Shots(backend.run, other), settings)
 
     monkeypatch.setattr(Shots, "_sample", sample_the_other_state)
     generator, state = random_system(0, 3)
@@ -127,8 +126,8 @@ def test_a_state_with_gaps_gets_the_settings_that_it_needs():
     for sign in (1, -1):
         state = np.zeros(16)
         state[[0b0011, 0b0110]] = 0.6, sign * 0.8
-        backend = Shots(state, Sampling(shots=10**6, tomography=True))
-        assert abs(backend.observe(None).amplitudes() @ state) > 0.9999
+        backend = Shots(parameters(qubits=4, shots=10**6, **TOMOGRAPHY), state)
+        assert abs(backend.observe().amplitudes() @ state) > 0.9999
         assert backend.cost.settings == 6
 
 

@@ -3,16 +3,14 @@ import pytest
 from scipy.linalg import expm
 
 import qnute
-from qnute.algorithm.methods import METHODS
-from qnute.algorithm.operator import Operator
-from qnute.backends.estimates import MeasuredObservation
-from qnute.backends.measured import Sampling
-from qnute.backends.pure import PureObservation
-from qnute.backends.settings import settings_for
+from qnute.algebra.operator import Operator
+from qnute.backends.measurement.estimates import MeasuredObservation
+from qnute.backends.measurement.pure import PureObservation
+from qnute.backends.measurement.settings import settings_for
 from qnute.backends.shots import Shots
-from qnute.problems.black_scholes.problem import generator as black_scholes
+from qnute.problems.black_scholes.generator import generator as black_scholes
 from tests import oracle
-from tests.support import PAPER_GRID, fitted_slope, random_system, summary
+from tests.support import METHODS, PAPER_GRID, fitted_slope, parameters, random_system, summary
 
 
 def labels_of(pool):
@@ -32,7 +30,9 @@ def test_s_b_and_c_converge_as_one_over_root_shots(width, complex_valued):
     for shots in counts:
         squares = []
         for seed in range(40):
-            seen = Shots(state, Sampling(shots=shots, seed=seed)).observe(fit.masks)
+            seen = Shots(parameters(backend="shots", shots=shots, seed=seed), state).observe(
+                fit.masks
+            )
             matrix, right_side = seen.pauli_system(fit)
             growth = np.sqrt(1 + 0.2 * seen.expectation(fit.term).real)
             misses = matrix - (overlaps + overlaps.T).real, right_side / growth - b, growth - c

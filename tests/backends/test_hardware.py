@@ -112,7 +112,7 @@ def test_a_result_that_comes_late_is_not_paid_for_again(cloud, tmp_path, undistu
 
 
 def test_a_crash_between_the_parts_of_a_split_job(cloud, tmp_path, monkeypatch):
-    monkeypatch.setattr("qnute.backends.cost.MOST_SHOTS_PER_JOB", 1500)
+    monkeypatch.setattr("qnute.circuits.cost.MOST_SHOTS_PER_JOB", 1500)
     crash(cloud, tmp_path, "result", 4)
     assert compute(tmp_path).summary["fidelity_mean"] > 0.99
     assert [job.shots for job in cloud.jobs] == [1500] * 2 * JOBS
@@ -120,7 +120,7 @@ def test_a_crash_between_the_parts_of_a_split_job(cloud, tmp_path, monkeypatch):
 
 def test_a_code_edit_neither_resubmits_nor_deletes(cloud, tmp_path, monkeypatch, undisturbed):
     stored = compute(tmp_path)
-    monkeypatch.setattr("qnute.backends.reconstruction.MOST_REFINEMENTS", 0)
+    monkeypatch.setattr("qnute.backends.measurement.reconstruction.MOST_REFINEMENTS", 0)
     assert Plan(study(**CONFIG), tmp_path).missing == set()
     assert compute(tmp_path).tables == undisturbed
     shutil.rmtree(tmp_path / stored.spec.run_id)
@@ -142,7 +142,7 @@ def test_deleted_tables_and_circuits_come_back_from_the_journal(cloud, tmp_path,
 def test_a_run_that_other_code_fitted_still_exports_its_last_state(tmp_path, monkeypatch):
     run_id = compute(tmp_path).spec.run_id
     last = Statevector(rebuild_circuit(tmp_path, run_id, "cumulative"))
-    monkeypatch.setattr("qnute.backends.reconstruction.MOST_REFINEMENTS", 0)
+    monkeypatch.setattr("qnute.backends.measurement.reconstruction.MOST_REFINEMENTS", 0)
     assert np.allclose(Statevector(rebuild_circuit(tmp_path, run_id, None)), last)
     with pytest.raises(InputError, match="Use --kind compressed"):
         rebuild_circuit(tmp_path, run_id, "cumulative")

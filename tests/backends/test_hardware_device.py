@@ -59,7 +59,7 @@ def test_a_run_with_nowhere_to_move_keeps_its_counts_and_stops(cloud, tmp_path):
 
 
 def test_one_measurement_never_mixes_two_read_out_calibrations(cloud, tmp_path, monkeypatch):
-    monkeypatch.setattr("qnute.backends.cost.MOST_SHOTS_PER_JOB", 1500)
+    monkeypatch.setattr("qnute.circuits.cost.MOST_SHOTS_PER_JOB", 1500)
     crash(cloud, tmp_path, "result", 1)
     break_qubits_in_use(cloud)
     with pytest.raises(HardwareError, match="partway through a measurement"):
@@ -68,7 +68,7 @@ def test_one_measurement_never_mixes_two_read_out_calibrations(cloud, tmp_path, 
 
 
 def test_a_link_that_dies_between_the_parts_of_a_measurement(cloud, tmp_path, monkeypatch):
-    monkeypatch.setattr("qnute.backends.cost.MOST_SHOTS_PER_JOB", 1000)
+    monkeypatch.setattr("qnute.circuits.cost.MOST_SHOTS_PER_JOB", 1000)
     cloud.faults["result", 1] = lambda: break_qubits_in_use(cloud)
     assert compute(tmp_path, mitigation=False).summary["fidelity_mean"] > 0.99
     assert qubits_used(cloud.jobs[1]) != qubits_used(cloud.jobs[0])
@@ -108,7 +108,7 @@ def test_the_planned_instructions_err_on_the_high_side(cloud, tmp_path, monkeypa
     for circuit in cloud.jobs[-1].circuits:
         for gate in circuit:
             by_qubit.update(dict.fromkeys(gate.qubits, INSTRUCTIONS[gate.name]))
-    actual, limit = max(by_qubit.values()), "qnute.study.checks.MOST_INSTRUCTIONS_PER_QUBIT"
+    actual, limit = max(by_qubit.values()), "qnute.backends.ibm.backend.MOST_INSTRUCTIONS_PER_QUBIT"
     monkeypatch.setattr(limit, 4 * actual)
     study(**CONFIG | changes)
     monkeypatch.setattr(limit, actual)

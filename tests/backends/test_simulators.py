@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 
 from qnute import InputError
-from qnute.backends.devices import fake_target
-from qnute.backends.ibm import local
-from qnute.backends.mitigation import corrections, mitigate
-from qnute.backends.settings import settings_for
-from qnute.study.build import build_simulator
+from qnute.backends.ibm import sampler
+from qnute.backends.measurement.mitigation import corrections, mitigate
+from qnute.backends.measurement.settings import settings_for
+from qnute.circuits.devices import fake_target
 from qnute.study.estimate import device_cost
 from tests.support import PAPER_GRID, run, spec_of, summary
 
@@ -33,8 +32,8 @@ def test_the_call_survives_fake_manila():
 
 @pytest.mark.parametrize("circuit", ["compressed", "cumulative"])
 def test_every_circuit_fits_a_156_qubit_device(monkeypatch, circuit):
-    jobs, submit = [], local.submit
-    monkeypatch.setattr(local, "submit", lambda *args: jobs.append(args[1]) or submit(*args))
+    jobs, submit = [], sampler.submit
+    monkeypatch.setattr(sampler, "submit", lambda *args: jobs.append(args[1]) or submit(*args))
     config = {"qubits": 3, "steps": 2, "maturity": 0.2, "shots": 2000, "circuit": circuit}
     result = summary(backend="ibm", device="fake_fez", **config, **PAPER_GRID)
     target = fake_target("fake_fez")
@@ -64,7 +63,7 @@ def test_seeds_steps_and_settings_get_independent_noise(backend):
         run_parameters = spec_of(
             qubits=2, shots=3000, seed=seed, mitigation=False, **backend
         ).parameters
-        simulator = build_simulator(run_parameters, np.eye(4)[0])
+        simulator = run_parameters.parts["backend"](run_parameters, np.eye(4)[0])
         samples = [simulator._measure(settings.masks).frequencies[1:, 0] for _ in range(40)]
         noise += [*np.transpose(samples[1:]), np.transpose(samples[:-1])[0]]
     correlations = np.corrcoef(noise)[np.triu_indices(6, 1)]

@@ -1,8 +1,6 @@
 import pytest
 
-from qnute.study.build import build_problem
-from qnute.study.readings import how_files_were_read
-from tests.support import spec_of
+from tests.support import build_problem, how_files_were_read, spec_of
 
 
 @pytest.fixture

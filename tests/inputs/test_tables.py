@@ -8,9 +8,7 @@ import pandas as pd
 import pytest
 
 from qnute import InputError
-from qnute.study.build import build_problem
-from qnute.study.readings import how_files_were_read
-from tests.support import spec_of
+from tests.support import build_problem, how_files_were_read, spec_of
 
 MATRIX = np.array([[-1.5, 0.25], [1250.0, 0.05]])
 
@@ -136,6 +134,6 @@ def test_a_header_that_puts_x_second_is_followed(read_initial):
 
 
 def test_a_job_can_say_how_files_were_read_without_heavy_imports():
-    code = "import sys, qnute.study.readings; print(*sys.modules)"
+    code = "import sys, qnute.inputs.arrays; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pydantic", "pandas", "qiskit", "scipy", "yaml"} & set(loaded)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from qnute.problems.black_scholes.closed_form import exact_greeks, exact_prices
-from qnute.problems.black_scholes.contracts import Leg, payoff, smoothed_payoff
+from qnute.problems.black_scholes.contracts import Leg, legs_of, payoff, smoothed_payoff
+from qnute.problems.black_scholes.generator import generator
 from qnute.problems.black_scholes.market import Market
 from qnute.problems.black_scholes.pauli_form import pauli_generator
-from qnute.problems.black_scholes.problem import generator, sparse_generator
-from qnute.study.build import build_legs
+from qnute.problems.black_scholes.problem import sparse_generator
 from tests.quantlib_oracle import LEGS, greeks
 from tests.support import PAPER_GRID, run, spec_of, summary
 
@@ -61,7 +61,7 @@ def test_the_log_grid_is_exact_for_linear_payoffs():
 
 @pytest.mark.parametrize("option", LEGS)
 def test_closed_forms_are_quantlibs(option):
-    legs, market = build_legs(spec_of(option=option)), Market.flat(2, -0.01, 0.3, 0.03)
+    legs, market = legs_of(spec_of(option=option).parameters), Market.flat(2, -0.01, 0.3, 0.03)
     for spot in (30, 75, 140):
         expected = greeks(
             LEGS[option], spot, rate=-0.01, volatility=0.3, dividend_yield=0.03, days=730

@@ -6,7 +6,7 @@ from qiskit.quantum_info import SparsePauliOp
 from scipy.linalg import expm
 
 from qnute import InputError
-from qnute.study.run import Run
+from qnute.run.run import Run
 from tests.support import fitted_slope, random_system, run, spec_of, summary
 
 

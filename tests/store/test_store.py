@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -17,15 +18,15 @@ import qnute
 from qnute.cli import main
 from qnute.jobs.orders import Order
 from qnute.jobs.simulate import simulate
-from qnute.store import layout
+from qnute.registry import PARAMETERS
+from qnute.run.run import Run
+from qnute.store import columns, layout
 from qnute.store.checkpoint import Checkpoint
 from qnute.store.code import Code, code_of
 from qnute.store.collect import collect
 from qnute.store.columns import SCHEMAS
 from qnute.store.fingerprints import fingerprint
 from qnute.store.runs import read_run, write_run
-from qnute.study.parameters import PARAMETERS
-from qnute.study.run import Run
 from tests.support import PAPER_GRID, ROOT, spec_of, stored_study
 
 CURVED = {"rate_curve": "r", "curves": {"r": {0: 0.01, 1.1: 0.05}}}
@@ -110,7 +111,7 @@ def test_a_study_has_the_promised_tables(tmp_path):
         assert run["delta"] == pytest.approx(run["exact_delta"], abs=0.1)
     for path in tmp_path.rglob("*.parquet"):
         notes = pq.read_metadata(path).metadata[b"qnute"]
-        assert b'"format_version": 1' in notes
+        assert b'"format_version": 2' in notes
         assert f'"numpy": "{np.__version__}"'.encode() in notes
 
 
@@ -193,6 +194,7 @@ def test_runs_and_studies_from_before_a_column_was_added_open_with_nulls(tmp_pat
     folder = stored_study(tmp_path, qubits=2, steps=2)
     for name, schema in list(SCHEMAS.items()):
         monkeypatch.setitem(SCHEMAS, name, schema.insert(1, pa.field("novel", pa.float64())))
+    monkeypatch.setattr(columns, "ACCOUNT", (*columns.ACCOUNT, (float, "novel")))
     collect(tmp_path.glob("runs/*"), tmp_path / "again")
     for results in (qnute.load(folder), qnute.load(tmp_path / "again")):
         for frame in (results.runs, results.fidelities, results.prices):
@@ -236,9 +238,9 @@ def test_a_fingerprint_sees_code_and_nothing_else(tmp_path, edited, same):
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("qnute.provenance.FORMAT_VERSION", 2)
+        later.setattr("qnute.provenance.FORMAT_VERSION", 99)
         folder = stored_study(tmp_path, qubits=2, steps=2)
-    with pytest.raises(qnute.StoreError, match=r"format version 2.*Upgrade"):
+    with pytest.raises(qnute.StoreError, match=r"format version 99.*Upgrade"):
         qnute.load(folder)
 
 
@@ -284,7 +286,9 @@ def test_all_the_code_that_a_run_executes_is_in_its_stamp(config):
     finally:
         sys.setprofile(None)
     own = {os.path.relpath(name, ROOT) for name in executed if name.startswith(f"{ROOT}/qnute/")}
-    declarations = {f"qnute/study/{name}.py" for name in ("declarations", "parameters", "spec")}
+    declarations = {
+        name for name in own if re.search("declarations|parameters|spec|registry", name)
+    }
     assert len(own) > 10
     assert own - declarations <= set(code_of(spec).files)
 

@@ -1,4 +1,3 @@
-from dataclasses import make_dataclass, replace
 from itertools import product
 
 import pytest
@@ -6,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qnute import InputError
-from qnute.study import spec as spec_module
+from qnute.declarations import Parameter
+from qnute.problems.black_scholes.problem import BlackScholes
+from qnute.registry import REGISTRY
+from qnute.run.spec import RunSpec
 from qnute.study.axes import find_axes
-from qnute.study.declarations import declare, keys_of
-from qnute.study.parameters import Parameters
-from qnute.study.spec import RunSpec
 from tests.support import spec_of, study
 
 VALUES = {
@@ -85,14 +84,13 @@ def test_the_axes_tell_all_runs_apart_and_specs_survive_json(sweep):
 
 
 def test_a_parameter_added_later_renames_nothing(monkeypatch):
-    spec = spec_of(option="put")
-    expected = spec.run_id
-    later = make_dataclass(
-        "Later", [("novel", int, declare(7, ""))], bases=(Parameters,), frozen=True
-    )
-    monkeypatch.setattr(spec_module, "PARAMETERS", keys_of(later))
-    assert RunSpec(later(**vars(spec.parameters))).run_id == expected
-    assert RunSpec(replace(later(**vars(spec.parameters)), novel=8)).run_id != expected
+    expected = spec_of(option="put").run_id
+    with monkeypatch.context() as later:
+        later.setattr(BlackScholes, "parameters", (*BlackScholes.parameters, Parameter("novel", 7)))
+        REGISTRY.add(BlackScholes)
+        ids = [spec_of(option="put", novel=value).run_id for value in (7, 8)]
+    REGISTRY.add(BlackScholes)
+    assert ids[0] == expected != ids[1]
 
 
 def test_ids_follow_definitions_and_ignore_unused_ones():

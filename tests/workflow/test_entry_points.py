@@ -33,7 +33,7 @@ def test_qnute_run_reads_files_and_values_that_snakemake_cannot(tmp_path):
     assert columns.to_numpy().tolist() == [[2, 0.01, 2, "joint"], [3, 0.01, 2, "joint"]]
     assert "2 stored" in execute([*QNUTE, "plan", path, *overrides], tmp_path)
     elsewhere = ["pathvars={results: other}", "--dry-run"]
-    assert "other/runs/" in execute([*QNUTE, "run", path, *overrides, *elsewhere], tmp_path)
+    assert "other/1.10/" in execute([*QNUTE, "run", path, *overrides, *elsewhere], tmp_path)
     assert "comes first" in execute([*QNUTE, "run", "--cores", "1", path], tmp_path, succeeds=False)
 
 

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -32,3 +33,9 @@ def test_an_installed_package_runs_the_papers_study(tmp_path, source):
     # The extras are optional, and their absence is explained.
     plan = [python.with_name("qnute"), "plan", "noise"]
     assert "ibm extra" in execute(plan, work, succeeds=False, PYTHONPATH="")
+    if source == "wheel":
+        shutil.copytree(ROOT / "examples/plugin", work / "my plugin")
+        execute([python.with_name("qnute"), "run", "my plugin/study.yaml"], work, PYTHONPATH="")
+        table = pd.read_csv(work / "results/plugin/fidelity_table.csv")
+        assert table["status"].tolist() == ["ok"] * 12
+        assert (work / "results/plugin/figures/solution.png").exists()

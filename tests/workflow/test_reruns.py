@@ -66,7 +66,13 @@ def test_edits_rerun_what_they_touch(tmp_path):
         return set(jobs_in(output)) - {"all"}
 
     run_study(tmp_path, BASE, root=root)
-    for unused in ("cli/price.py", "backends/aer.py", "problems/pde.py", "inputs/sheets.py"):
+    for unused in (
+        "cli/price.py",
+        "backends/aer.py",
+        "problems/pde/problem.py",
+        "algorithm/methods/split.py",
+        "inputs/sheets.py",
+    ):
         with (root / "qnute" / unused).open("a") as file:
             file.write("UNUSED = 1\n")
     assert due_after_adding('# a comment\n"""and words"""', "algorithm/loop.py") == set()

@@ -1,5 +1,7 @@
+import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -14,7 +16,7 @@ from tests.workflow.harness import NO_FIGURES, assert_same_numbers, execute, pro
 CONFIG = {
     "option": ["call", "put"],
     "qubits": [2, 3],
-    "seed": [0, 1, 2],
+    "method": ["joint", "split", "sparse"],
     "backend": "shots",
     "steps": 20,
 }
@@ -44,11 +46,12 @@ def on_slurm():
 
 def test_twelve_runs_through_slurm_equal_the_local_ones(tmp_path, on_slurm):
     (folder := tmp_path / "Ada's $work").mkdir()
-    (folder / "mine.yaml").write_text("".join(f"{key}: {value}\n" for key, value in CONFIG.items()))
+    config = CONFIG | {"plugins": shutil.copy(ROOT / "examples/plugin/ornstein.py", folder)}
+    (folder / "mine.yaml").write_text(json.dumps(config))
     execute(on_slurm(f"{folder.name}/mine.yaml", "--group-components", "short=6"), tmp_path)
     # Two groups of runs, the collection and the table.
     assert (tmp_path / "jobs.txt").read_text().split() == ["COMPLETED"] * 4
-    assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "local", **CONFIG))
+    assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "local", **config))
 
 
 @pytest.mark.parametrize("victim", ["run", "run, with a retry", "job"])

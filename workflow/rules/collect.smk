@@ -15,4 +15,4 @@ rule collect_results:
         command=command("collect"),
         members=collection_members,
     shell:
-        "printf %s {params.members:q} | {params.command:q} {output.stamp:q} --log {log:q}"
+        "printf %s {params.members:q} | {params.command:q} --log {log:q} {output.stamp:q}"

@@ -133,7 +133,8 @@ def collection_members(wildcards, output):
 
 # Rules use `shell`: `script` is slower, and fails if the path to Python has a space.
 def command(module):
-    return lambda wildcards, output: [*PYTHON, f"qnute.jobs.{module}"]
+    plugins = ["--plugins", *PLAN.study.plugins] if PLAN.study.plugins else []
+    return lambda wildcards, output: [*PYTHON, f"qnute.jobs.{module}", *plugins]
 
 
 def memory_of(wildcards, attempt):

@@ -29,7 +29,7 @@ rule write_table:
         command=command("present"),
         code=TABLE_CODE,
     shell:
-        "{params.command:q} {input.runs:q} --log {log:q}"
+        "{params.command:q} --log {log:q} {input.runs:q}"
 
 
 rule draw_figure:
@@ -57,7 +57,7 @@ rule draw_figure:
         command=command("present"),
         code=FIGURE_CODE,
     shell:
-        "{params.command:q} {input.runs:q} --log {log:q} --figure {wildcards.figure:q}"
+        "{params.command:q} --log {log:q} {input.runs:q} --figure {wildcards.figure:q}"
 
 
 # An imported workflow has no `onsuccess`, so there a last job reports failed runs.

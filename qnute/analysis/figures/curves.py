@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from qnute.analysis.figures.arrangement import Arrangement, arrange
 from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
-from qnute.analysis.study_data import Row, StudyData, group_by
+from qnute.analysis.study_data import Row, StudyData, group_by, problem_of
 
 _STRIKE: Style = {"color": "0.7", "linewidth": 0.6, "linestyle": "-"}
 _MARKERS_PER_CURVE = 8
@@ -18,12 +18,12 @@ _MARKERS_PER_CURVE = 8
 
 def prices(data: StudyData) -> Canvas:
     """The paper's Figure 1."""
-    runs = [run for run in data.runs if run["problem"] == "black_scholes"]
+    runs = [run for run in data.runs if problem_of(run).priced]
     canvas, arrangement = _final_values(data, runs, "prices", "price")
     for title, panel in arrangement.panels.items():
         [axes], members = canvas.panels[title], [run for runs in panel.values() for run in runs]
         axes.set(xlabel="Asset price x", ylabel="Option price")
-        strikes = {strike for run in members for strike in _strikes(run)}
+        strikes = {strike for run in members for strike in problem_of(run).strikes(run)}
         for strike in strikes:
             axes.axvline(strike, zorder=0, **_STRIKE)
         canvas.explain("strike", _STRIKE)
@@ -34,14 +34,12 @@ def prices(data: StudyData) -> Canvas:
 
 
 def solution(data: StudyData) -> Canvas:
-    runs = [run for run in data.runs if run["problem"] != "black_scholes"]
+    runs = [run for run in data.runs if not problem_of(run).priced]
     canvas, arrangement = _final_values(data, runs, "solution", "value")
     for title, panel in arrangement.panels.items():
-        on_grid = any(runs[0]["problem"] == "pde" for runs in panel.values())
-        labels = (
-            ("x", "u at the last step") if on_grid else ("Basis state", "Re u at the last step")
-        )
-        canvas.panels[title][0].set(xlabel=labels[0], ylabel=labels[1])
+        first = next(iter(panel.values()))[0]
+        label = "u at the last step" if problem_of(first).on_grid else "Re u at the last step"
+        canvas.panels[title][0].set(xlabel=json.loads(first["axes"] or '["x"]')[0], ylabel=label)
     return canvas
 
 
@@ -65,7 +63,7 @@ def fidelity_time(data: StudyData) -> Canvas:
 
 
 def expectation(data: StudyData) -> Canvas:
-    runs = [run for run in data.runs if run["problem"] == "operator"]
+    runs = [run for run in data.runs if not problem_of(run).on_grid]
     arrangement = arrange(runs, data.axes, prefer=["domain_size", "method"])
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
@@ -82,8 +80,8 @@ def _final_values(
     others = [name for name in data.axes if name != "domain_size"]
     largest = []
     for group in group_by(runs, others):
-        most = max(run["domain_size"] for run in group)
-        largest += [run for run in group if run["domain_size"] == most]
+        most = max(run["domain_size"] or 0 for run in group)
+        largest += [run for run in group if (run["domain_size"] or 0) == most]
     # As in the paper, a sweep over both n and D shows its best D for each n.
     reduced = "qubits" in data.axes and len(largest) < len(runs)
     shown, axes_left = (largest, others) if reduced else (runs, data.axes)
@@ -176,9 +174,3 @@ def _zoom(axes: Axes, right: float) -> None:
     axes.set(
         xlim=(0, right), ylim=(max(low, visible.min() - margin), min(high, visible.max() + margin))
     )
-
-
-def _strikes(run: Row) -> list[float]:
-    legs = json.loads(run["definitions"] or "{}").get("option", [])
-    own = [run[name] for name in ("strike", "strike_low", "strike_high")]
-    return [strike for _, strike, _ in legs] + [strike for strike in own if strike is not None]

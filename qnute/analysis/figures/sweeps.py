@@ -16,7 +16,7 @@ from qnute.analysis.figures.sweep_plot import (
     plot_sweep,
     seed_statistics,
 )
-from qnute.analysis.study_data import Row, StudyData, group_by, short_name
+from qnute.analysis.study_data import Row, StudyData, group_by, problem_of, short_name
 
 _FROZEN_ERROR = Baseline("frozen state", itemgetter("frozen_price_error"), FROZEN)
 _GRID_ERROR = Baseline("grid's error", itemgetter("grid_error"), REFERENCE)
@@ -60,7 +60,7 @@ def price_error(data: StudyData) -> Canvas:
 
 
 def convergence(data: StudyData) -> Canvas:
-    runs = [run for run in data.runs if run["problem"] != "operator"]
+    runs = [run for run in data.runs if problem_of(run).on_grid]
     arrangement = arrange(runs, data.axes, x="qubits", prefer=_LINES)
     canvas = plot_sweep(arrangement, "qubits", [replace(_error(data), baselines=())])
     for title, panel in arrangement.panels.items():
@@ -86,7 +86,8 @@ def fitted_order(runs: list[Row]) -> float | None:
 
 
 def locality(data: StudyData) -> Canvas:
-    arrangement = arrange(data.runs, data.axes, x="domain_size", prefer=["method"])
+    runs = [run for run in data.runs if run["domain_size"] is not None]
+    arrangement = arrange(runs, data.axes, x="domain_size", prefer=["method"])
     return plot_sweep(arrangement, "domain_size", [_INFIDELITY, _error(data)])
 
 
@@ -125,7 +126,7 @@ def cost(data: StudyData) -> Canvas:
 
 
 def _error(data: StudyData) -> Measure:
-    priced = all(run["problem"] == "black_scholes" for run in data.runs)
+    priced = all(problem_of(run).priced for run in data.runs)
     return replace(_ERROR, label="Largest price error" if priced else "Largest error")
 
 

@@ -3,10 +3,10 @@
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
 
-from qnute.backends.cost import qpu_seconds
 from qnute.backends.ibm.faults import NotFoundError
 from qnute.backends.ibm.journal import Entry, Journal
 from qnute.backends.ibm.service import Connection
+from qnute.circuits.cost import qpu_seconds
 
 # What the rule of thumb for a shot already allows for the circuit itself.
 _ALLOWED_DURATION = 1e-4

@@ -3,15 +3,13 @@
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qnute.algorithm.pauli import Array
-from qnute.algorithm.rotations import Rotations
 from qnute.backends.circuit_backend import CircuitBackend, Outcome
-from qnute.backends.cost import Gates
-from qnute.backends.devices import Patch
 from qnute.backends.ibm.jobs import JournalledJobs
 from qnute.backends.ibm.placement import working_patch
-from qnute.backends.measured import Sampling
-from qnute.backends.settings import Settings
+from qnute.backends.measurement.settings import Settings
+from qnute.circuits.cost import Gates
+from qnute.declarations import Parameters
+from qnute.types import Counts, State
 
 
 class Hardware(CircuitBackend):
@@ -20,17 +18,9 @@ class Hardware(CircuitBackend):
     The device is first asked for when counts are lacking. Until then the patch is an ideal one.
     """
 
-    def __init__(self, initial: Array, sampling: Sampling, jobs: JournalledJobs) -> None:
-        super().__init__(initial, sampling, Patch(len(initial).bit_length() - 1))
+    def __init__(self, run: Parameters, initial: State, jobs: JournalledJobs) -> None:
+        super().__init__(run, initial)
         self._jobs, self._journal = jobs, jobs.journal
-        # What it takes to compile a cumulative circuit again, for other qubits.
-        self._initial = initial
-        self._applied: list[Rotations] = []
-
-    def apply(self, rotations: Rotations) -> None:
-        super().apply(rotations)
-        if self._cumulative:
-            self._applied.append(rotations)
 
     def qpu_seconds(self) -> float:
         return self._journal.seconds()
@@ -38,20 +28,24 @@ class Hardware(CircuitBackend):
     def close(self) -> None:
         self._jobs.close()
 
-    def _counts(self, circuits: list[QuantumCircuit]) -> Array:
-        return self._jobs.counts(self._measurements, circuits, self._sampling.shots)
+    def counts(self, circuits: list[QuantumCircuit], shots: int, seed: int) -> Counts:
+        return self._jobs.counts(self._measurements, circuits, shots)
+
+    @classmethod
+    def on_hardware(cls, run: Parameters) -> bool:
+        return True
 
     def _execute(self, settings: Settings) -> Outcome:
         number, journal = self._measurements, self._journal
         entry = journal.measurement(number, settings.masks, self.state)
         if "counts" not in entry:
             circuits = len(entry.get("places", ()))
-            counts = self._jobs.paid_counts(number, circuits, self._sampling.shots)
+            counts = self._jobs.paid_counts(number, circuits, self.run.shots)
             while counts is None:
                 # The calibration is read again before each job, of which there is usually one.
                 compiled = self._compile_for_today(settings)
-                self._jobs.run_next_job(number, compiled, self._sampling.shots)
-                counts = self._jobs.paid_counts(number, len(compiled), self._sampling.shots)
+                self._jobs.run_next_job(number, compiled, self.run.shots)
+                counts = self._jobs.paid_counts(number, len(compiled), self.run.shots)
             journal.record(str(number), counts=counts.tolist())
         entry = journal.entries[str(number)]
         return Outcome(
@@ -60,12 +54,20 @@ class Hardware(CircuitBackend):
 
     def _compile_for_today(self, settings: Settings) -> list[QuantumCircuit]:
         number = self._measurements
-        pinned = self._sampling.mitigation and self._jobs.is_partly_paid(number)
-        patch = working_patch(self._patch, self._jobs.current_target(), self._journal, not pinned)
-        if patch is not self._patch:
-            self._move_to(patch, self._initial, self._applied)
-        circuits, places, largest = self._compile(settings)
-        self._journal.begin_measurement(
-            number, settings.masks, self.state, patch.physical, places=places, largest=largest
+        compiler = self.compiler
+        pinned = self.mitigates(self.run) and self._jobs.is_partly_paid(number)
+        patch = working_patch(
+            compiler.patch, self._jobs.current_target(), self._journal, not pinned
         )
-        return circuits
+        if patch is not compiler.patch:
+            compiler.move_to(patch)
+        compiled = compiler.compile(settings)
+        self._journal.begin_measurement(
+            number,
+            settings.masks,
+            self.state,
+            patch.physical,
+            places=compiled.places,
+            largest=compiled.largest,
+        )
+        return compiled.circuits

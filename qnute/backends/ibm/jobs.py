@@ -12,8 +12,6 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
 
-from qnute.algorithm.pauli import Array
-from qnute.backends.cost import split_into_jobs
 from qnute.backends.ibm import charges
 from qnute.backends.ibm.budget import Budget
 from qnute.backends.ibm.faults import http_status, is_refusal, patiently
@@ -22,7 +20,9 @@ from qnute.backends.ibm.results import wait_for
 from qnute.backends.ibm.sampler import submit
 from qnute.backends.ibm.service import TAG_PREFIX, Connection
 from qnute.backends.ibm.sessions import Sessions
+from qnute.circuits.cost import split_into_jobs
 from qnute.errors import HardwareError
+from qnute.types import Array
 
 # The service refuses a longer limit on one job.
 _LONGEST_JOB_SECONDS = 10_800

@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
-from qnute.backends.cost import Gates
 from qnute.backends.ibm.locks import locked
+from qnute.circuits.cost import Gates
 from qnute.errors import HardwareError, StoreError
 from qnute.provenance import FORMAT_VERSION, check_format
+from qnute.types import Array, Masks, State
 
 Entry = dict[str, Any]
 
@@ -78,7 +78,7 @@ class Journal:
             if field in entry and equal_to in (None, entry[field])
         ]
 
-    def measurement(self, number: int, masks: Array, state: Array) -> Entry:
+    def measurement(self, number: int, masks: Masks, state: State) -> Entry:
         """What is recorded of it, if anything, which must be for these masks and this state."""
         entry = self.entries.get(str(number), {})
         if entry and not (
@@ -95,8 +95,8 @@ class Journal:
     def begin_measurement(
         self,
         number: int,
-        masks: Array,
-        state: Array,
+        masks: Masks,
+        state: State,
         physical: list[int],
         *,
         places: Array,

@@ -4,8 +4,8 @@ import logging
 
 from qiskit.transpiler import Target
 
-from qnute.backends.devices import Patch, are_in_service, best_qubits
 from qnute.backends.ibm.journal import Journal
+from qnute.circuits.devices import Patch, are_in_service, best_qubits
 from qnute.errors import HardwareError, InputError
 
 _log = logging.getLogger("qnute")

@@ -8,8 +8,8 @@ from qiskit.providers.exceptions import QiskitBackendNotFoundError
 from qiskit.transpiler import Target
 from qiskit_ibm_runtime import exceptions
 
-from qnute.backends.device_names import check_device_size
 from qnute.backends.ibm.faults import NotFoundError, Requests, is_passing, is_refusal
+from qnute.circuits.device_names import check_device_size
 from qnute.errors import HardwareError, InputError
 
 TAG_PREFIX = "qnute-"

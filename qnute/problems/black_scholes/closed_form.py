@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
 from qnute.problems.black_scholes.contracts import Leg, payoff
 from qnute.problems.black_scholes.market import Market
+from qnute.types import Array, Points, Times
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Greeks:
     theta: float  # per year
 
 
-def exact_prices(legs: Sequence[Leg], market: Market, x: Array, times: Array) -> Array:
+def exact_prices(legs: Sequence[Leg], market: Market, x: Points, times: Times) -> Array:
     """One row for each time to maturity."""
     prices = np.empty((len(times), len(x)))
     prices[times == 0] = payoff(legs, x)

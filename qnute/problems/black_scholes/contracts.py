@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
+from qnute.declarations import Parameters
+from qnute.types import Array, Points
 
 LEG_TYPES = ("call", "put", "digital_call", "digital_put")
 
@@ -41,7 +42,15 @@ class Leg:
         return self.type.startswith("digital")
 
 
-def payoff(legs: Sequence[Leg], x: Array) -> Array:
+def legs_of(run: Parameters) -> list[Leg]:
+    if "option" in run.definitions:
+        return [Leg(*leg) for leg in run.definitions["option"]]
+    # `cash` stands at 1 for every contract but a digital.
+    legs = CONTRACTS[run.option]
+    return [Leg(kind, getattr(run, strike), weight * run.cash) for kind, strike, weight in legs]
+
+
+def payoff(legs: Sequence[Leg], x: Points) -> Array:
     total = np.zeros(len(x))
     for leg in legs:
         gain = leg.side * (x - leg.strike)
@@ -49,7 +58,7 @@ def payoff(legs: Sequence[Leg], x: Array) -> Array:
     return total
 
 
-def smoothed_payoff(legs: Sequence[Leg], x: Array) -> Array:
+def smoothed_payoff(legs: Sequence[Leg], x: Points) -> Array:
     """The payoff, averaged over the cell that holds each kink or jump.
 
     Only the departure from the grid point's own straight line is averaged. Linear payoffs

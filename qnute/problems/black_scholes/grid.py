@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
 from qnute.errors import InputError
 from qnute.problems.black_scholes.market import Market
+from qnute.types import Array, Points
 
 SMALLEST_PRICE = 1e-9
 
@@ -60,7 +60,7 @@ def build_grid(
 
 
 def grid_cautions(
-    x: Array, market: Market, strikes: Sequence[float], *, log_grid: bool
+    x: Points, market: Market, strikes: Sequence[float], *, log_grid: bool
 ) -> list[str]:
     """Ways in which even the exact solution on this grid will miss the true prices."""
     cautions = []
@@ -97,7 +97,7 @@ def _margins(market: Market, deviations: float) -> tuple[float, float]:
     return float(reach - travel.min()), float(reach + travel.max())
 
 
-def _finer(x: Array, excess: float, log_grid: bool) -> str:
+def _finer(x: Points, excess: float, log_grid: bool) -> str:
     more = math.ceil(math.log2(excess))
     if len(x) << more <= 1 << MOST_ADVISED_QUBITS:
         return f"Use more qubits ({more} more would do)."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
+from qnute.types import Array, Times
 
 # (calendar time from which a value holds, the value), starting at time 0.
 Knots = Sequence[Sequence[float]]
@@ -38,18 +38,18 @@ class Market:
     ) -> "Market":
         return cls.from_curves(maturity, [(0, rate)], [(0, volatility)], [(0, dividend_yield)])
 
-    def integral(self, values: Array, times: Array) -> Array:
+    def integral(self, values: Array, times: Times) -> Array:
         """The integral from 0 to each τ of a quantity given piece by piece."""
         ends = np.append(self.starts, self.maturity)
         return np.asarray(np.interp(times, ends, np.append(0, np.cumsum(values * np.diff(ends)))))
 
-    def discount(self, times: Array) -> Array:
+    def discount(self, times: Times) -> Array:
         return np.asarray(np.exp(-self.integral(self.rate, times)))
 
-    def dividend_discount(self, times: Array) -> Array:
+    def dividend_discount(self, times: Times) -> Array:
         return np.asarray(np.exp(-self.integral(self.dividend_yield, times)))
 
-    def deviation(self, times: Array) -> Array:
+    def deviation(self, times: Times) -> Array:
         """The standard deviation of ln x over τ: σ√τ for a constant σ."""
         return np.asarray(np.sqrt(self.integral(self.volatility**2, times)))
 

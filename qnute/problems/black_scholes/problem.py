@@ -1,108 +1,134 @@
 """A contract, a market and a grid, put together as a linear problem."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qnute.algorithm.operator import Operator
-from qnute.algorithm.pauli import Array
+from qnute.algebra.operator import Operator
 from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.problems.base import Problem
-from qnute.problems.black_scholes.closed_form import Greeks, exact_prices
-from qnute.problems.black_scholes.contracts import Leg, payoff, smoothed_payoff
-from qnute.problems.black_scholes.grid import grid_cautions
+from qnute.problems.black_scholes import parameters as declared
+from qnute.problems.black_scholes.closed_form import exact_prices
+from qnute.problems.black_scholes.contracts import CONTRACTS, legs_of, payoff, smoothed_payoff
+from qnute.problems.black_scholes.generator import generator, sparse_generator
+from qnute.problems.black_scholes.grid import build_grid, grid_cautions
 from qnute.problems.black_scholes.market import Market
 from qnute.problems.black_scholes.rescaling import boundary_anchor, needed_bond
-from qnute.problems.stencil import linear_boundary_generator
+from qnute.problems.black_scholes.spot import Spot
+from qnute.problems.model import Model
+from qnute.types import Array, Columns, Times
 
-_INTERPOLATION_POINTS = 6
-_WIDE = 3.0  # the ratio of the last of them to the first
+if TYPE_CHECKING:
+    from qnute.inputs.library import Library
+
+__all__ = ["BlackScholes", "sparse_generator"]  # the manual imports the latter from here
+
+LONGEST_MATURITY = 100
 # Once the payoff passes this many strikes, its far end would take the state's digits from the
 # prices that matter. The state then holds the price divided by 1 + x/K.
 _LARGEST_PLAIN_PAYOFF = 1e3
 
 
-def generator(
-    x: Array, rate: float, volatility: float, dividend_yield: float = 0.0, *, log_grid: bool = False
-) -> Operator:
-    """The paper's −iH_LBS on an even grid, and its like on one that is even in ln x."""
-    diffusion, advection = (volatility * x) ** 2 / 2, (rate - dividend_yield) * x
-    if log_grid:
-        # This makes the second difference exact for √x in place of x². Time value goes as √x
-        # times a bell in ln x, so that removes the leading error where σ√T is large.
-        gap = np.log(x[1] / x[0])
-        diffusion *= np.sinh(gap) / (4 * np.tanh(gap / 4))
-    return linear_boundary_generator(x, diffusion, advection, rate)
+class BlackScholes(Problem):
+    """A European contract on one asset: ∂u/∂τ = ½σ²x² u″ + (r − q) x u′ − r u."""
 
+    name = "black_scholes"
+    parameters = declared.PARAMETERS
+    columns = declared.COLUMNS
+    sections = declared.SECTIONS
+    priced = True
 
-def sparse_generator(qubits: int, *, x_min: float, x_max: float, **market: float) -> Any:
-    """L on an even grid as a SciPy matrix, for a `rate`, `volatility` and `dividend_yield`."""
-    return generator(np.linspace(x_min, x_max, 1 << qubits), **market, log_grid=False).sparse()
-
-
-def black_scholes_problem(
-    legs: Sequence[Leg],
-    market: Market,
-    x: Array,
-    *,
-    log_grid: bool,
-    steps: int,
-    smoothing: bool,
-    signed: bool,
-    anchored: bool,
-) -> Problem:
-    values = (smoothed_payoff if smoothing else payoff)(legs, x)
-    sizes = [abs(leg.weight) * (1 if leg.is_digital else leg.strike) for leg in legs]
-    if np.abs(values).max() <= 1e-12 * max(sizes):
-        raise InputError(
-            "option: the payoff is zero at every grid point, and a quantum state cannot be. "
-            "Check that the legs do not cancel, or use more qubits."
+    def __init__(self, run: Parameters) -> None:
+        super().__init__(run)
+        curves = (
+            run.definitions.get(curve, [(0, getattr(run, constant))])
+            for curve, constant in declared.CURVES.items()
         )
-    bond = needed_bond(x, values, market, signed=signed, anchored=anchored)
+        self.legs, self.market = legs_of(run), Market.from_curves(run.maturity, *curves)
 
-    weighted = log_grid and np.abs(values).max() > _LARGEST_PLAIN_PAYOFF * max(sizes)
-    weight = 1 + x / max(leg.strike for leg in legs) if weighted else np.ones(len(x))
-    anchor = boundary_anchor(x, values + bond, market) if anchored else None
+    def build(self) -> Model:
+        run, legs, market = self.run, self.legs, self.market
+        strikes, log_grid = [leg.strike for leg in legs], run.grid == "log"
+        bounds = {"spot": run.spot, "x_min": run.x_min, "x_max": run.x_max}
+        x = build_grid(run.grid, run.qubits, market, strikes=strikes, **bounds)
+        values = (smoothed_payoff if run.smoothing else payoff)(legs, x)
+        size = max(abs(leg.weight) * (1 if leg.is_digital else leg.strike) for leg in legs)
+        if np.abs(values).max() <= 1e-12 * size:
+            raise InputError(
+                "option: the payoff is zero at every grid point, and a quantum state cannot be. "
+                "Check that the legs do not cancel, or use more qubits."
+            )
+        anchored = run.rescale == "boundary"
+        bond = needed_bond(x, values, market, signed=run.readout == "signed", anchored=anchored)
+        anchor = boundary_anchor(x, values + bond, market) if anchored else None
+        weighted = log_grid and np.abs(values).max() > _LARGEST_PLAIN_PAYOFF * size
+        weight = 1 + x / max(strikes) if weighted else 1.0
 
-    @lru_cache(maxsize=4)
-    def piece(index: int) -> Operator:
-        rate, volatility = market.rate[index], market.volatility[index]
-        plain = generator(x, rate, volatility, market.dividend_yield[index], log_grid=log_grid)
-        return plain.similar(weight) if weighted else plain
+        @lru_cache(maxsize=4)
+        def piece(index: int) -> Operator:
+            rate, volatility = market.rate[index], market.volatility[index]
+            plain = generator(x, rate, volatility, market.dividend_yield[index], log_grid=log_grid)
+            return plain.similar(np.asarray(weight)) if weighted else plain
 
-    def offset(times: Array) -> Array:
-        return bond * market.discount(times)
+        def offset(times: Times) -> Array:
+            return bond * market.discount(times)[:, None]
 
-    return Problem(
-        x=x,
-        initial=(values + bond) / weight,
-        schedule=PiecewiseSchedule(market.starts.tolist(), piece, market.maturity, steps),
-        exact=lambda times: (
-            (exact_prices(legs, market, x, times) + offset(times)[:, None]) / weight
-        ),
-        anchor=replace(anchor, weights=anchor.weights * weight) if anchor else None,
-        offset=offset,
-        weight=weight,
-        typical_size=max(sizes),
-        cautions=grid_cautions(x, market, [leg.strike for leg in legs], log_grid=log_grid),
-    )
+        return Model(
+            axes={"Asset price x": x},
+            initial=(values + bond) / weight,
+            schedule=PiecewiseSchedule(market.starts.tolist(), piece, run.maturity, run.steps),
+            exact=lambda times: (exact_prices(legs, market, x, times) + offset(times)) / weight,
+            anchor=replace(anchor, weights=anchor.weights * weight) if anchor else None,
+            offset=offset,
+            weight=weight,
+            typical_size=size,
+            cautions=grid_cautions(x, market, strikes, log_grid=log_grid),
+        )
 
+    def score(self, last: Columns) -> Mapping[str, float | None]:
+        bond = {"bond": self.model.offset(np.zeros(1)).item()}
+        return bond if self.run.spot is None else bond | self._spot.columns(last["value"])
 
-def read_greeks(x: Array, prices: Array, market: Market, spot: float) -> Greeks:
-    """From the polynomial through the grid's prices nearest to the spot."""
-    count = min(_INTERPOLATION_POINTS, len(x))
-    first = int(np.clip(np.searchsorted(x, spot) - count // 2, 0, len(x) - count))
-    near = slice(first, first + count)
-    # Over wide cells prices go as a + b√x + cx, so there the polynomial is one in √x.
-    power = 0.5 if x[near][-1] > _WIDE * x[near][0] > 0 else 1.0
-    offsets = (x[near] / spot) ** power - 1
-    width = np.ptp(offsets)
-    taylor = np.linalg.solve(np.vander(offsets / width, increasing=True), prices[near])
-    slope, curvature = taylor[1] / width, 2 * taylor[2] / width**2
-    price, delta = float(taylor[0]), float(power * slope / spot)
-    gamma = float(power * (power * curvature + (power - 1) * slope) / spot**2)
-    return Greeks(price, delta, gamma, market.theta(spot, price, delta, gamma))
+    def cautions(self, last: Columns, causes: list[str]) -> list[str]:
+        if self.run.spot is None:
+            return []
+        return self._spot.cautions(last["value"], last["grid_value"], causes)
+
+    @cached_property
+    def _spot(self) -> Spot:
+        return Spot(self, self.legs, self.market)
+
+    @classmethod
+    def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
+        from qnute.problems.black_scholes import definitions  # noqa: PLC0415 (loads pydantic)
+
+        definitions.resolve_contract(run, library)
+        definitions.resolve_curves(run, library)
+
+    @classmethod
+    def automatic(cls, run: Parameters) -> dict[str, Any]:
+        return {"x_min": 0.0 if run.grid == "linear" else None}
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        yield from super().faults(run)
+        if run.rescale == "ground_state":
+            yield "rescale: ground_state needs a Hermitian generator; give norm or boundary."
+        if run.maturity > LONGEST_MATURITY:
+            yield f"maturity: {run.maturity:g} is not allowed; give up to {LONGEST_MATURITY} years."
+        strikes = {name: getattr(run, name) for _, name, _ in CONTRACTS.get(run.option, ())}
+        if list(strikes.values()) != sorted(set(strikes.values())):
+            given = ", ".join(f"{name}: {value:g}" for name, value in strikes.items())
+            yield f"{given} is not allowed; a {run.option} needs {' < '.join(strikes)}."
+
+    @classmethod
+    def strikes(cls, row: Mapping[str, Any]) -> list[float]:
+        legs = json.loads(row["definitions"] or "{}").get("option", [])
+        own = [row[name] for name in ("strike", "strike_low", "strike_high")]
+        return [strike for _, strike, _ in legs] + [strike for strike in own if strike is not None]

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from qnute.algorithm.pauli import Array
-from qnute.problems.base import Anchor, Curve
 from qnute.problems.black_scholes.market import Market
+from qnute.problems.model import Anchor, Curve
+from qnute.types import Points, Values
 
 # A boundary value under this share of the largest payoff would magnify every error.
 _LEAST_ANCHOR = 1e-3
 _ROUNDING = 1e-9
 
 
-def boundary_anchor(x: Array, payoff: Array, market: Market) -> Anchor:
+def boundary_anchor(x: Points, payoff: Values, market: Market) -> Anchor:
     """The known price at the boundary with the larger payoff."""
     # On a tie the left boundary wins, because at x = 0 the protocol is exact.
     end = -1 if abs(payoff[-1]) > abs(payoff[0]) * (1 + _ROUNDING) else 0
@@ -21,7 +21,9 @@ def boundary_anchor(x: Array, payoff: Array, market: Market) -> Anchor:
     return Anchor(name, weights, _boundary_price(x, payoff, market, end))
 
 
-def needed_bond(x: Array, payoff: Array, market: Market, *, signed: bool, anchored: bool) -> float:
+def needed_bond(
+    x: Points, payoff: Values, market: Market, *, signed: bool, anchored: bool
+) -> float:
     """The face value of a bond to add to the payoff, and to take off the prices again.
 
     It keeps prices positive for a sign-blind read-out, and keeps the boundary that rescales
@@ -43,7 +45,7 @@ def needed_bond(x: Array, payoff: Array, market: Market, *, signed: bool, anchor
     return bond
 
 
-def _boundary_price(x: Array, payoff: Array, market: Market, end: int) -> Curve:
+def _boundary_price(x: Points, payoff: Values, market: Market, end: int) -> Curve:
     """Near a boundary the price is a·x + b; a decays with dividends and b with the rate."""
     inner = 1 if end == 0 else -2
     asset = x[end] * (payoff[end] - payoff[inner]) / (x[end] - x[inner])

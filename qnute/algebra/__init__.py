@@ -1,0 +1,1 @@
+"""Pauli strings, operators and rotations as arrays of bit masks."""

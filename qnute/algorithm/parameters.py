@@ -1,0 +1,64 @@
+"""The parameters that several methods share."""
+
+from qnute.declarations import SAMPLED, SEED, Parameter, when, when_set
+
+DOMAIN_SIZE = Parameter(
+    "domain_size",
+    None,
+    "How many qubits a gate may act on. Capped at `qubits`, which is also the default.",
+    kind=int,
+    aliases=("D",),
+    symbol="D",
+    at_least=1,
+    at_most=1000,
+    unset="auto",
+    canonical=lambda width, run: min(width, run.qubits),
+)
+STEPPER = Parameter(
+    "stepper",
+    "auto",
+    "Where a step aims. auto is exponential on the statevector backend and with tomography, "
+    "else first_order.",
+    choices=("auto",),
+)
+REGULARISATION = Parameter(
+    "regularisation",
+    None,
+    "δ in (S + Sᵀ + δ) a = b. A fixed δ slows the dynamics by 1/(1 + δ/2ᴰ). The automatic one "
+    "adapts to the step and to the shot noise.",
+    kind=float,
+    aliases=("regularization", "delta", "δ"),
+    symbol="δ",
+    at_least=0,
+    at_most=1e6,
+    unset="auto",
+)
+OF_POOLS = (
+    DOMAIN_SIZE,
+    STEPPER,
+    REGULARISATION,
+    Parameter(
+        "max_rotations",
+        None,
+        "At most this many Pauli rotations a step.",
+        kind=int,
+        at_least=1,
+        at_most=10**9,
+    ),
+    Parameter(
+        "pick",
+        "random",
+        "Draw rotations in proportion to their size and rescale them, or keep the largest.",
+        applies=when_set("max_rotations"),
+        choices=("random", "largest"),
+    ),
+    Parameter(
+        "circuit",
+        "compressed",
+        "Prepare each step's state afresh, which leans on classical simulation, or append "
+        "every step to one growing circuit, as in the paper.",
+        applies=SAMPLED,
+        choices=("compressed", "cumulative"),
+    ),
+    SEED.when(when_set("max_rotations") & when("pick", "random")),
+)

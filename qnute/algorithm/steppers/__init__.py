@@ -1,0 +1,1 @@
+"""One file for each stepper: where a step should take the state."""

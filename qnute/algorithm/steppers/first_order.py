@@ -1,0 +1,41 @@
+"""The paper's step."""
+
+import math
+
+import numpy as np
+
+from qnute.algebra.vectors import length_of
+from qnute.algorithm.schedule import Piece
+from qnute.algorithm.stepper import Stepper
+from qnute.errors import InputError
+from qnute.types import State
+
+STABILITY_LIMIT = 2.0  # of Δt times the Gershgorin bound
+LARGEST_MOVE = 0.4  # of Δt‖Lψ‖ at the start; c² = 1 + 2Δt Re⟨L⟩ can turn negative beyond 0.5
+MOST_SUBSTEPS = 100_000  # in a whole run
+
+
+class FirstOrder(Stepper):
+    """Euler's step, ψ ← (1 + Δt L) ψ, which needs only expectation values.
+
+    Its error falls as Δt. It is stable only while Δt‖L‖ ≤ 2, so a step is cut into as many
+    sub-steps as that takes. For diffusion their number grows as 4ⁿ: do not use it past n = 9.
+    """
+
+    name = "first_order"
+    needs_amplitudes = False
+
+    def advance(self, piece: Piece, state: State) -> State:
+        return np.asarray(state + piece.duration * (piece.generator @ state))
+
+    def substeps(self, piece: Piece, initial: State) -> int:
+        stiffness = piece.duration * piece.generator.gershgorin_bound / STABILITY_LIMIT
+        speed = piece.duration * length_of(piece.generator @ initial) / LARGEST_MOVE
+        needed, steps = max(stiffness, speed), self.run.steps
+        if not needed <= max(1, MOST_SUBSTEPS // steps):
+            raise InputError(
+                f"stepper: first_order would need about {needed * steps:.2g} sub-steps to stay "
+                f"stable, and the limit is {MOST_SUBSTEPS:,}. Use stepper: exponential (with "
+                "shots, estimator: tomography), fewer qubits, or a shorter time."
+            )
+        return max(1, math.ceil(needed))

@@ -1,0 +1,1 @@
+"""Gates, their synthesis and their cost, and the devices that they must fit."""

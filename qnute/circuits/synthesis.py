@@ -1,0 +1,59 @@
+"""Rotations and measurement settings as Qiskit circuits."""
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qnute.algebra.pools import AXIS_X, AXIS_Y, AXIS_Z
+from qnute.algebra.preparation import prepare
+from qnute.algebra.rotations import Rotations
+from qnute.circuits.cost import gate_order
+from qnute.types import State
+
+
+def preparation_circuit(state: State) -> QuantumCircuit:
+    circuit = QuantumCircuit(len(state).bit_length() - 1)
+    for rotations in prepare(state):
+        append_rotations(circuit, rotations)
+    return circuit
+
+
+def append_rotations(circuit: QuantumCircuit, rotations: Rotations) -> None:
+    """Each layer as one multiplexed rotation of its pivot, between two CNOT fans."""
+    layers, order = rotations.pool.layers, gate_order(rotations.pool)
+    angles = 2 * layers.sign * rotations.coefficients()[layers.strings]
+    members = np.split(order, np.flatnonzero(np.diff(layers.layer[order])) + 1)
+    turns = {AXIS_Y: circuit.ry, AXIS_X: circuit.rx, AXIS_Z: circuit.rz}
+    circuit.global_phase += rotations.global_phase
+    for mask, axis, strings in zip(layers.masks.tolist(), layers.axes, members, strict=True):
+        pivot = _fan(circuit, mask)
+        # Where its control is set, this gate reverses the sense of all later turns.
+        toggle = circuit.cz if axis == AXIS_X else circuit.cx
+        controls = [0, *layers.controls[strings].tolist(), 0]
+        for before, after, angle in zip(controls, controls[1:], [*angles[strings], None]):  # noqa: B905
+            for bit in _set_bits(before ^ after):
+                toggle(bit + (bit >= pivot), pivot)
+            if angle is not None:
+                turns[axis](angle, pivot)
+        _fan(circuit, mask)
+
+
+def setting_circuit(qubits: int, mask: int, shifted: bool) -> QuantumCircuit:
+    """The change of basis before a setting's measurement."""
+    circuit = QuantumCircuit(qubits)
+    if mask:
+        pivot = _fan(circuit, mask)
+        if shifted:
+            circuit.sdg(pivot)
+        circuit.h(pivot)
+    return circuit
+
+
+def _fan(circuit: QuantumCircuit, mask: int) -> int:
+    *others, pivot = _set_bits(mask)
+    for qubit in others:
+        circuit.cx(pivot, qubit)
+    return pivot
+
+
+def _set_bits(mask: int) -> list[int]:
+    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]

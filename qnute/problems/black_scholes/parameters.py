@@ -1,0 +1,116 @@
+"""The parameters and result columns of an option on one asset."""
+
+from typing import Any
+
+from qnute.declarations import Condition, Parameter, unless_set, when
+from qnute.problems.black_scholes.contracts import CONTRACTS
+from qnute.problems.black_scholes.grid import SMALLEST_PRICE
+from qnute.problems.parameters import X_MAX, X_MIN
+
+PRICE: dict[str, Any] = {"at_least": SMALLEST_PRICE, "at_most": 1e12}
+YIELD: dict[str, Any] = {"at_least": -0.5, "at_most": 0.5, "percent": True}
+
+# Each curve parameter, and the constant that it replaces.
+CURVES = {
+    "rate_curve": "rate",
+    "volatility_curve": "volatility",
+    "dividend_curve": "dividend_yield",
+}
+
+
+def _contract_has(strike: str) -> Condition:
+    users = [name for name, legs in CONTRACTS.items() if any(leg[1] == strike for leg in legs)]
+    return when("option", *users)
+
+
+OPTION = Parameter(
+    "option", "call", f"The contract: {', '.join(CONTRACTS)}, or a name from `contracts`."
+)
+STRIKE = Parameter(
+    "strike",
+    75.0,
+    "The strike; for a butterfly, the middle one.",
+    aliases=("K",),
+    symbol="K",
+    **PRICE,
+)
+CASH = Parameter(
+    "cash",
+    1.0,
+    "What a digital pays.",
+    applies=when("option", "digital_call", "digital_put"),
+    **PRICE,
+)
+SPOT = Parameter(
+    "spot",
+    None,
+    "Today's asset price. Adds the price and the Greeks there to the results.",
+    kind=float,
+    **PRICE,
+)
+RATE = Parameter(
+    "rate",
+    0.04,
+    "The risk-free rate per year, continuously compounded.",
+    aliases=("r",),
+    symbol="r",
+    **YIELD,
+)
+VOLATILITY = Parameter(
+    "volatility",
+    0.2,
+    "The volatility per √year.",
+    aliases=("sigma", "σ"),
+    symbol="σ",
+    at_least=1e-4,
+    at_most=3,
+    percent=True,
+)
+DIVIDEND_YIELD = Parameter(
+    "dividend_yield",
+    0.0,
+    "The dividend yield per year, continuously compounded.",
+    aliases=("q",),
+    symbol="q",
+    **YIELD,
+)
+SMOOTHING = Parameter("smoothing", True, "Average the payoff over the cell that holds each strike.")
+CONSTANTS = {key.name: key for key in (RATE, VOLATILITY, DIVIDEND_YIELD)}
+
+OF_CONTRACTS = (
+    OPTION,
+    STRIKE.when(_contract_has("strike")),
+    Parameter(
+        "strike_low", 50.0, "The lower strike.", applies=_contract_has("strike_low"), **PRICE
+    ),
+    Parameter(
+        "strike_high", 100.0, "The upper strike.", applies=_contract_has("strike_high"), **PRICE
+    ),
+    CASH,
+    SPOT,
+)
+PARAMETERS = (
+    *OF_CONTRACTS,
+    *(CONSTANTS[constant].when(unless_set(curve)) for curve, constant in CURVES.items()),
+    *(
+        Parameter(curve, None, f"A name from `curves`, in place of `{constant}`.", kind=str)
+        for curve, constant in CURVES.items()
+    ),
+    Parameter("grid", "log", "Even in ln x, or even in x.", choices=("log", "linear")),
+    X_MIN,
+    X_MAX,
+    SMOOTHING,
+)
+SECTIONS = {
+    "contracts": "Named lists of legs, each with `type`, `strike` and `weight`.",
+    "curves": "Named mappings from a calendar time to the value from then on.",
+}
+AT_THE_SPOT = {
+    name: meaning
+    for greek in ("price", "delta", "gamma", "theta")
+    for name, meaning in {
+        greek: f"The {greek} at the spot.",
+        f"exact_{greek}": "Its closed form.",
+    }.items()
+}
+COLUMNS = AT_THE_SPOT | {"bond": "The face value added to the payoff."}

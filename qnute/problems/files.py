@@ -1,0 +1,23 @@
+"""The files that a run's parameters name. The readers load only if there is one."""
+
+from functools import lru_cache
+from typing import Any
+
+from qnute.declarations import Parameters
+from qnute.types import Array
+
+
+def read_table(run: Parameters, name: str, *, profile: bool = False) -> Array:
+    table: Array = _read(run.files[name], run.definitions[name], profile).content
+    return table
+
+
+def table_in_words(run: Parameters, name: str, *, profile: bool = False) -> str:
+    return str(_read(run.files[name], run.definitions[name], profile).sentence(getattr(run, name)))
+
+
+@lru_cache(maxsize=8)  # a sweep asks once a run, and the digest pins the content
+def _read(path: str, digest: str, profile: bool) -> Any:
+    from qnute.inputs.arrays import read_numbers  # noqa: PLC0415
+
+    return read_numbers(path, digest, profile=profile)

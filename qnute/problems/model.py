@@ -1,0 +1,93 @@
+"""A problem on its grid, as one run needs it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qnute.algebra.operator import Operator
+from qnute.algebra.vectors import normalise
+from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.errors import InputError
+from qnute.types import Array, Columns, Points, State, Times, Values
+
+COORDINATES = ("x", "y", "z")
+
+Curve = Callable[[Times], Array]
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A linear measure of the solution that is known in advance: ⟨weights, u(τ)⟩ = value(τ).
+
+    It gives the solution's norm without the product of the c factors.
+    """
+
+    name: str
+    weights: Array
+    value: Curve
+
+    def scales(self, times: Times, states: Array) -> Array:
+        return np.asarray(self.value(times) / (states * self.weights.conj()).sum(axis=1))
+
+
+def _no_offset(times: Times) -> Array:
+    return np.zeros((len(times), 1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """The state encodes (u + offset(τ)) / weight, and so do `initial` and `exact`.
+
+    The first axis runs fastest: with 4 points on it, the point (i, j) has the index i + 4j.
+    """
+
+    axes: Mapping[str, Points]  # one to three, each under the name that figures give it
+    initial: Values
+    schedule: PiecewiseSchedule
+    exact: Curve | None = None  # the closed form, with one row for each time
+    anchor: Anchor | None = None
+    offset: Curve = _no_offset  # one row for each time, of one value or of one for each point
+    weight: Array | float = 1.0  # for each point, where u spans too many powers of ten
+    # Errors are judged against the solution's largest value, or this if it is smaller.
+    typical_size: float = np.inf
+    cautions: list[str] = field(default_factory=list)
+
+    @property
+    def x(self) -> Points:
+        """The first axis."""
+        return next(iter(self.axes.values()))
+
+    def frozen(self) -> Values:
+        """What `initial` encodes, without the offset: the baseline of doing nothing."""
+        return np.asarray(self.initial - self.offset(np.zeros(1))[0] / self.weight)
+
+    def coordinates(self) -> Columns:
+        """Of every point, under the names of their columns."""
+        grids = np.meshgrid(*self.axes.values(), indexing="ij", copy=False)
+        return {name: grid.ravel("F") for name, grid in zip(COORDINATES, grids, strict=False)}
+
+
+def ground_state_anchor(generator: Operator, initial: State) -> Anchor:
+    """The paper's norm correction: the part of u along the ground state of −L grows as e^(λτ)."""
+    if not generator.is_hermitian():
+        raise InputError(
+            "rescale: ground_state needs a Hermitian generator, and this one is not. "
+            "Use rescale: norm."
+        )
+    values, vectors = np.linalg.eigh(generator.dense())
+    # A degenerate ground level serves as well: project on all of it.
+    level = vectors[:, values >= values[-1] - 1e-10 * generator.gershgorin_bound]
+    state, norm = normalise(initial)
+    projection = level @ (level.conj().T @ state)
+    overlap = float(np.linalg.norm(projection))
+    if overlap < 1e-8:
+        raise InputError(
+            "rescale: ground_state needs an initial state that overlaps the ground state, and "
+            "this one is orthogonal to it. Choose another initial state, or rescale: norm."
+        )
+    return Anchor(
+        "the overlap with the ground state",
+        projection / overlap,
+        lambda times: norm * overlap * np.exp(values[-1] * times),
+    )

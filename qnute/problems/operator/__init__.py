@@ -1,0 +1,1 @@
+"""A user's own generator and initial state."""

@@ -1,0 +1,22 @@
+"""The components that come with qnute."""
+
+from qnute.algorithm.methods.joint import Joint
+from qnute.algorithm.methods.low_weight import Nonlocal
+from qnute.algorithm.methods.split import Split
+from qnute.algorithm.steppers.exponential import Exponential
+from qnute.algorithm.steppers.first_order import FirstOrder
+from qnute.backends.aer import Aer
+from qnute.backends.ibm.backend import Ibm
+from qnute.backends.shots import Shots
+from qnute.backends.statevector import StateVector
+from qnute.declarations import Component
+from qnute.problems.black_scholes.problem import BlackScholes
+from qnute.problems.operator.problem import OwnOperator
+from qnute.problems.pde.problem import Pde
+
+BUILT_IN: list[type[Component]] = [
+    *(BlackScholes, Pde, OwnOperator),
+    *(Joint, Split, Nonlocal),
+    *(FirstOrder, Exponential),
+    *(StateVector, Shots, Aer, Ibm),
+]

@@ -1,0 +1,167 @@
+"""The one door through which a component comes in, built in or not."""
+
+import inspect
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from qnute.declarations import ALWAYS, KINDS, Component, Condition, Parameter, Parameters
+from qnute.errors import InputError
+from qnute.registry.parameters import COMMON, ORDER
+
+ComponentClass = type[Component]
+
+_PLAIN_NAME = re.compile("[a-z][a-z0-9]*(_[a-z0-9]+)*")
+
+
+class Registry:
+    def __init__(self, components: Iterable[ComponentClass]) -> None:
+        self.components: dict[tuple[str, str], Any] = {}  # by kind and name
+        self.parameters: dict[str, Parameter] = {}
+        self._declared: dict[ComponentClass, list[Parameter]] = {}
+        self.add(*components)
+
+    def add(self, *components: ComponentClass) -> None:
+        """All of them or none. A class that is defined anew replaces its earlier self."""
+        before = dict(self.components)
+        try:
+            for component in components:
+                self._admit(component)
+            self._merge()
+        except InputError:
+            self.reset(before)
+            raise
+
+    def reset(self, components: dict[tuple[str, str], Any]) -> None:
+        self.components = components
+        self._merge()
+
+    @contextmanager
+    def including(self, *components: ComponentClass) -> Iterator[None]:
+        """Whatever is added within the block is forgotten after it."""
+        before = dict(self.components)
+        if components:
+            self.add(*components)
+        try:
+            yield
+        finally:
+            if self.components != before:
+                self.reset(before)
+
+    def of_kind(self, kind: str) -> dict[str, Any]:
+        return {name: found for (its, name), found in self.components.items() if its == kind}
+
+    def find(self, kind: str, name: str) -> Any:
+        if (kind, name) not in self.components:
+            raise InputError(f"{kind}: {name} is not known. Name the plug-in that adds it.")
+        return self.components[kind, name]
+
+    def columns(self) -> dict[str, str]:
+        """Those that components add to runs.parquet."""
+        return {
+            name: text for each in self.components.values() for name, text in each.columns.items()
+        }
+
+    def sections(self) -> dict[str, str]:
+        problems = self.of_kind("problem").values()
+        return {name: text for each in problems for name, text in each.sections.items()}
+
+    def assemble(self, values: Mapping[str, Any]) -> Parameters:
+        """With the defaults of the rest, and with the components that they name."""
+        run = Parameters(self._defaults | dict(values))
+        for kind in ("problem", "method", "backend"):
+            run.parts[kind] = self.find(kind, getattr(run, kind))
+        takes_stepper = any(key.name == "stepper" for key in self._declared[run.parts["method"]])
+        if takes_stepper and run.stepper != self._defaults["stepper"]:
+            run.parts["stepper"] = self.find("stepper", run.stepper)
+        return run
+
+    def applying_to(self, run: Parameters) -> list[str]:
+        """The names of the parameters that have an effect on the run."""
+        own = (key for part in run.parts.values() for key in self._declared[part])
+        names = {key.name for key in (*COMMON, *own) if key.applies.holds(run)}
+        return [name for name in self.parameters if name in names]
+
+    def _admit(self, component: ComponentClass) -> None:
+        kind, name = getattr(component, "kind", None), getattr(component, "name", None)
+        if not inspect.isclass(component) or kind not in KINDS:
+            raise InputError(
+                f"{component!r} is no subclass of Problem, Method, Stepper or Backend."
+            )
+        if not isinstance(name, str) or not _PLAIN_NAME.fullmatch(name):
+            raise InputError(
+                f'{component.__name__} needs a name in lower case, as in name = "my_{kind}".'
+            )
+        if lacking := sorted(getattr(component, "__abstractmethods__", ())):
+            raise InputError(f"{component.__name__} must define {' and '.join(lacking)}.")
+        earlier = self.components.get((kind, name), component)
+        if (earlier.__module__, earlier.__qualname__) != (
+            component.__module__,
+            component.__qualname__,
+        ):
+            raise InputError(f"There is a {kind} called {name} already. Give yours another name.")
+        self.components[kind, name] = component
+
+    def _merge(self) -> None:
+        """One parameter for each name, which applies wherever any of its owners says so."""
+        first = {key.name: key for key in COMMON}
+        for component in self.components.values():
+            for key in component.parameters:
+                if not isinstance(key, str):
+                    _check_agreement(key, first)
+                    first.setdefault(key.name, key)
+        for name in self.columns().keys() & first.keys():
+            raise InputError(f"{name} is both a parameter and a result. Rename yours.")
+        owners: dict[str, list[tuple[ComponentClass, Condition]]] = {}
+        self._declared = {}
+        for component in self.components.values():
+            self._declared[component] = [_own(key, first) for key in component.parameters]
+            for key in self._declared[component]:
+                owners.setdefault(key.name, []).append((component, key.applies))
+        self.parameters.clear()
+        for name in dict.fromkeys(self._ordered_names()):
+            key = first[name]
+            if name in KINDS:
+                key = replace(key, choices=(*key.choices, *self.of_kind(name)))
+            if name in owners and first[name] not in COMMON:
+                key = replace(key, applies=self._either(name, owners[name]))
+            self.parameters[name] = key
+        self._defaults = {name: key.default for name, key in self.parameters.items()}
+
+    def _ordered_names(self) -> Iterator[str]:
+        for entry in ORDER:
+            if entry in KINDS:
+                owners = self.of_kind(str(entry)).values()
+                yield from (key.name for owner in owners for key in self._declared[owner])
+            else:
+                yield entry if isinstance(entry, str) else entry.name
+
+    def _either(self, name: str, owners: list[tuple[ComponentClass, Condition]]) -> Condition:
+        alike: dict[tuple[str, str], list[str]] = {}
+        for owner, condition in owners:
+            rest = "" if condition is ALWAYS else f" and {condition.text}"
+            alike.setdefault((owner.kind, rest), []).append(owner.name)
+        clauses = (f"{kind} is {' or '.join(names)}{rest}" for (kind, rest), names in alike.items())
+        return Condition("; or ".join(clauses), lambda run: name in self.applying_to(run))
+
+
+def _own(key: Parameter | str, first: dict[str, Parameter]) -> Parameter:
+    if not isinstance(key, str):
+        return key
+    if key not in first:
+        raise InputError(f"No component declares the parameter {key}. Give a Parameter for it.")
+    return replace(first[key], applies=ALWAYS)
+
+
+def _check_agreement(key: Parameter, first: dict[str, Parameter]) -> None:
+    if not isinstance(key, Parameter) or not _PLAIN_NAME.fullmatch(key.name):
+        raise InputError(f"{key!r} is no Parameter with a name in lower case.")
+    taken = {alias for other in first.values() if other.name != key.name for alias in other.aliases}
+    other = first.get(key.name, key)
+    if (other.kind, other.default) != (key.kind, key.default) or taken & {key.name, *key.aliases}:
+        raise InputError(
+            f"There is a parameter called {key.name} already, with another meaning. Give yours "
+            f'another name, or list just "{key.name}" to share it.'
+        )

@@ -1,0 +1,1 @@
+"""One run in memory: build it, record it, judge it."""

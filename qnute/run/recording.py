@@ -1,0 +1,153 @@
+"""Turning a run's steps into its two tables."""
+
+import math
+
+import numpy as np
+
+from qnute.algebra.vectors import normalise
+from qnute.algorithm.loop import Step, gather
+from qnute.algorithm.reference import Reference
+from qnute.errors import DivergedError
+from qnute.problems.model import Model
+from qnute.types import Array, Columns, Snapshot
+
+_AUTOMATIC_ROWS = 1 << 16
+# Steps are judged in bulk, this many amplitudes at a time: far fewer NumPy calls.
+_BULK = 1 << 15
+
+
+def stored_step_gap(store_every: int | None, steps: int, size: int) -> int:
+    return store_every or max(1, math.ceil(steps * size / _AUTOMATIC_ROWS))
+
+
+class Recorder:
+    """Judges each step against the reference solution and the closed form."""
+
+    def __init__(self, model: Model, store_every: int | None) -> None:
+        self._model, self._schedule = model, model.schedule
+        initial, self._initial_norm = normalise(model.initial)
+        self._frozen, _ = normalise(model.frozen())
+        self._reference = Reference(model.schedule, initial)
+        self._gap = stored_step_gap(store_every, self._schedule.steps, len(initial))
+        self._coordinates = model.coordinates()
+        self._waiting: list[tuple[Step, Array, float]] = []
+        self._tables: dict[str, list[Columns]] = {"fidelities": [], "values": []}
+        self.steps_recorded = 0
+
+    def add(self, step: Step) -> None:
+        if step.index:
+            self._reference.advance(step.index - 1)
+        self._waiting.append((step, self._reference.state, self._reference.log_growth))
+        if len(self._waiting) * len(step.state) >= _BULK:
+            self.flush()
+
+    def flush(self) -> None:
+        """Record the waiting steps, up to the first whose values are not finite."""
+        if not self._waiting:
+            return
+        waiting, self._waiting = self._waiting, []
+        with np.errstate(all="ignore"):
+            per_step, per_point = self._judge(waiting)
+        finite = np.isfinite(per_point["value"] + per_point["grid_value"]).all(axis=1)
+        good = np.logical_and.accumulate(finite & np.isfinite(per_step["fidelity"]))
+        index = per_step["step"]
+        stored = good & ((index % self._gap == 0) | (index == self._schedule.steps))
+        self._tables["fidelities"].append({name: rows[good] for name, rows in per_step.items()})
+        self._tables["values"].append(
+            {name: per_step[name][stored].repeat(len(self._frozen)) for name in ("step", "tau")}
+            | {name: rows[stored].ravel() for name, rows in per_point.items()}
+        )
+        self.steps_recorded += int(good.sum())
+        if not good.all():
+            anchor = self._model.anchor
+            raise DivergedError(
+                f"{anchor.name} is zero, so the state cannot be rescaled; use rescale: norm"
+                if anchor and np.isfinite(per_point["grid_value"][~good][0]).all()
+                else "the solution outgrew the floating-point range; use a shorter time, or "
+                "subtract a multiple of the identity from the generator"
+            )
+
+    def table(self, name: str) -> Columns:
+        parts = self._tables[name]
+        if len(parts) > 1:
+            parts[:] = [{key: np.concatenate([part[key] for part in parts]) for key in parts[0]}]
+        return parts[0] if parts else {}
+
+    def snapshot(self) -> Snapshot:
+        self.flush()
+        return {
+            f"{name}.{key}": column
+            for name in self._tables
+            for key, column in self.table(name).items()
+        }
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for name in self._tables:
+            own = [key for key in snapshot if key.startswith(f"{name}.")]
+            self._tables[name] = [{key.partition(".")[2]: snapshot[key] for key in own}]
+        self.steps_recorded = len(self.table("fidelities")["step"])
+        # Its Krylov space is large, and a new one would give other last digits.
+        for step in range(self.steps_recorded - 1):
+            self._reference.advance(step)
+
+    def _judge(self, waiting: list[tuple[Step, Array, float]]) -> tuple[Columns, Columns]:
+        model = self._model
+        steps, references, reference_growth = zip(*waiting, strict=True)
+
+        index, readouts, reference = (
+            gather(steps, "index"),
+            gather(steps, "readout"),
+            np.array(references),
+        )
+        times = index / self._schedule.steps * self._schedule.time
+        weight = model.weight
+        offset = model.offset(times) / weight
+        reference_norms = self._initial_norm * np.exp(reference_growth)
+
+        def scales_of(states: Array) -> Array:
+            if model.anchor:
+                return model.anchor.scales(times, states)
+            return np.asarray(self._initial_norm * np.exp(gather(steps, "log_growth")))
+
+        def decoded(states: Array, scales: Array) -> Array:
+            """Without the offset, which would flatter every overlap."""
+            return _unit_rows(states * scales[:, None] - offset) if offset.any() else states
+
+        scales, ideal = scales_of(readouts), gather(steps, "state")
+        ours, on_grid = decoded(readouts, scales), decoded(reference, reference_norms)
+        # Without a closed form, or once it underflows, the grid's solution is the best there is.
+        exact = model.exact(times) if model.exact else None
+        truth = on_grid if exact is None else _unit_rows(exact - offset)
+        truth = np.where(np.isfinite(truth), truth, on_grid)
+        per_step = {
+            "step": index,
+            "tau": times,
+            "fidelity": _overlaps(ours, truth),
+            "state_fidelity": _overlaps(ours, on_grid) ** 2,
+            "ideal_fidelity": _overlaps(decoded(ideal, scales_of(ideal)), truth),
+            "frozen_fidelity": _overlaps(self._frozen, truth),
+            "norm": np.abs(scales),
+            "expectation": gather(steps, "expectation").real,
+            "expectation_imag": gather(steps, "expectation").imag,
+            "residual": gather(steps, "residual"),
+            "substeps": gather(steps, "substeps"),
+            "readout_error": np.abs(scales) * np.abs(readouts - ideal).max(axis=1),
+        }
+        per_point = {
+            **{name: np.broadcast_to(at, readouts.shape) for name, at in self._coordinates.items()},
+            "value": (scales[:, None] * readouts - offset) * weight,
+            "grid_value": (reference_norms[:, None] * reference - offset) * weight,
+        }
+        if exact is not None:
+            per_point["exact_value"] = (exact - offset) * weight
+        return per_step, per_point
+
+
+def _unit_rows(rows: Array) -> Array:
+    scaled = rows / np.abs(rows).max(axis=1, keepdims=True)
+    return np.asarray(scaled / np.linalg.norm(scaled, axis=1, keepdims=True))
+
+
+def _overlaps(left: Array, right: Array) -> Array:
+    # Rounding can push the overlap of two unit vectors just past 1.
+    return np.asarray(np.minimum(np.abs((left.conj() * right).sum(axis=1)), 1.0))

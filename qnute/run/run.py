@@ -1,0 +1,85 @@
+"""One run, from its parameters to its tables, in memory."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from qnute.algebra.vectors import normalise
+from qnute.algorithm.loop import Evolution
+from qnute.backends.base import Backend
+from qnute.declarations import Parameters
+from qnute.errors import DivergedError
+from qnute.problems.base import Problem
+from qnute.run.recording import Recorder
+from qnute.run.spec import RunSpec
+from qnute.run.summary import summarise
+from qnute.types import Columns, Snapshot, State
+
+BackendFactory = Callable[[Parameters, State], Backend]
+
+
+@dataclass(frozen=True)
+class RunResult:
+    spec: RunSpec
+    summary: dict[str, Any]
+    fidelities: Columns
+    values: Columns
+
+
+class Run:
+    def __init__(self, spec: RunSpec, backend: BackendFactory | None = None) -> None:
+        self._started = time.perf_counter()
+        self.spec, run = spec, spec.parameters
+        self.problem: Problem = run.parts["problem"](run)
+        model = self.problem.model
+        self.backend: Backend = (backend or run.parts["backend"])(run, normalise(model.initial)[0])
+        self._evolution = Evolution(model.schedule, self.backend, run)
+        self._recorder = Recorder(model, run.store_every)
+
+    def finish(self, after_step: Callable[[int], None] | None = None) -> RunResult:
+        """Take the remaining steps. A numerical breakdown is a result, not an exception."""
+        recorder = self._recorder
+        try:
+            try:
+                for step in self._evolution:
+                    recorder.add(step)
+                    if after_step:
+                        after_step(step.index)
+            finally:
+                recorder.flush()  # which may find an earlier breakdown than the loop did
+        except DivergedError as error:
+            summary: dict[str, Any] = {
+                "status": "diverged",
+                "diverged_step": recorder.steps_recorded,
+                "cause": str(error),
+            }
+        else:
+            tables = recorder.table("fidelities"), recorder.table("values")
+            summary = {"status": "ok", **summarise(self.problem, *tables)}
+            for part in (self._evolution.method, self.backend):
+                summary |= part.results()
+            if "stepper" in self.spec.parameters.parts:
+                summary |= self._evolution.method.stepper.results()
+        summary |= asdict(self.backend.cost) | {
+            "classical_help": self.spec.classical_help,
+            "axes": json.dumps(list(self.problem.model.axes), ensure_ascii=False),
+            "qpu_seconds": self.backend.qpu_seconds(),
+            "seconds": self._seconds(),
+        }
+        return RunResult(self.spec, summary, recorder.table("fidelities"), recorder.table("values"))
+
+    def snapshot(self) -> Snapshot:
+        seconds = {"seconds": np.array(self._seconds())}
+        return self._recorder.snapshot() | self._evolution.snapshot() | seconds
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._recorder.restore(snapshot)
+        self._evolution.restore(snapshot)
+        self._started -= float(snapshot["seconds"])
+
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._started

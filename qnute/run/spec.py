@@ -1,0 +1,118 @@
+"""A run's resolved parameters, and the id that they give it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from qnute.declarations import CLASSICAL_HELP, Parameters
+from qnute.errors import InputError
+from qnute.inputs.words import format_value
+from qnute.registry import PARAMETERS, REGISTRY
+
+if TYPE_CHECKING:
+    from qnute.inputs.library import Library
+
+ID_LENGTH = 16
+
+
+@dataclass(frozen=True, eq=False)
+class RunSpec:
+    parameters: Parameters
+
+    @property
+    def definitions(self) -> dict[str, Any]:
+        return self.parameters.definitions
+
+    @property
+    def files(self) -> dict[str, str]:
+        return self.parameters.files
+
+    @cached_property
+    def applicable(self) -> dict[str, Any]:
+        """The parameters that apply to this run."""
+        return {
+            name: getattr(self.parameters, name) for name in REGISTRY.applying_to(self.parameters)
+        }
+
+    @cached_property
+    def chosen(self) -> dict[str, Any]:
+        """The parameters that are neither at their defaults, nor implied by the others."""
+        automatic = automatic_values(self.parameters)
+        return {
+            name: value
+            for name, value in self.applicable.items()
+            if value != PARAMETERS[name].default
+            and not (PARAMETERS[name].implied and value == automatic.get(name))
+        }
+
+    @cached_property
+    def run_id(self) -> str:
+        identity = json.dumps([self.chosen, self.definitions], sort_keys=True)
+        return hashlib.sha256(identity.encode()).hexdigest()[:ID_LENGTH]
+
+    @property
+    def on_hardware(self) -> bool:
+        return bool(self.parameters.parts["backend"].on_hardware(self.parameters))
+
+    @property
+    def classical_help(self) -> str:
+        """How much of the run a device could not have done from expectation values."""
+        run = self.parameters
+        return str(
+            max((part.classical_help(run) for part in run.parts.values()), key=CLASSICAL_HELP.index)
+        )
+
+    def describe(self) -> str:
+        return ", ".join(f"{name}: {format_value(value)}" for name, value in self.chosen.items())
+
+    def to_json(self, *, complete: bool = False) -> str:
+        """A complete one spells out the defaults too, so that it holds without this code."""
+        return json.dumps(
+            [self.applicable if complete else self.chosen, self.definitions, self.files]
+        )
+
+    @classmethod
+    def from_json(cls, text: str) -> "RunSpec":
+        values, definitions, files = json.loads(text)
+        run = REGISTRY.assemble(values)
+        run.definitions, run.files = definitions, files
+        return settle(run)
+
+
+def resolve(given: Mapping[str, Any], library: "Library") -> RunSpec:
+    """Look up what the parameters name, and then `settle` them."""
+    run = REGISTRY.assemble(given)
+    run.parts["problem"].resolve(run, library, given)
+    for name, value in given.items():
+        if PARAMETERS[name].is_file and value is not None and name in REGISTRY.applying_to(run):
+            library.attach(run, name)
+    return settle(run)
+
+
+def settle(draft: Parameters) -> RunSpec:
+    """Settle the automatic choices, and reset what does not apply."""
+    # The backend goes before the method, whose automatic stepper follows the estimator.
+    for kind in ("problem", "backend", "method"):
+        for name, value in draft.parts[kind].automatic(draft).items():
+            if getattr(draft, name) == PARAMETERS[name].default:
+                setattr(draft, name, value)
+    draft.parts = REGISTRY.assemble(vars(draft)).parts
+    values = {}
+    for name in REGISTRY.applying_to(draft):
+        key, value = PARAMETERS[name], getattr(draft, name)
+        if key.required and value is None:
+            raise InputError(f"{name}: is missing. {key.description}")
+        values[name] = key.canonical(value, draft) if key.canonical and value is not None else value
+    run = REGISTRY.assemble(values)
+    run.definitions, run.files = draft.definitions, draft.files
+    return RunSpec(run)
+
+
+def automatic_values(run: Parameters) -> dict[str, Any]:
+    """What these parameters come to when they are left out."""
+    return {
+        name: value for part in run.parts.values() for name, value in part.automatic(run).items()
+    }

@@ -1,0 +1,56 @@
+"""A run's row in runs.parquet: its errors, and whether to trust it."""
+
+from typing import Any
+
+import numpy as np
+
+from qnute.algebra.vectors import normalise
+from qnute.algorithm.reference import rounding_decides
+from qnute.algorithm.trust import accuracy_cautions
+from qnute.declarations import SAMPLED, Parameters
+from qnute.problems.base import Problem
+from qnute.types import Columns, Values
+
+
+def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, Any]:
+    """For a run that reached its last step."""
+    run, model = problem.run, problem.model
+    last = {name: column[-len(model.initial) :] for name, column in values.items()}
+    value, grid = last["value"] / model.weight, last["grid_value"] / model.weight
+    exact = last["exact_value"] / model.weight if model.exact else None
+    truth = grid if exact is None else exact
+    summary: dict[str, Any] = {
+        "fidelity_mean": steps["fidelity"].mean(),
+        "fidelity_std": steps["fidelity"].std(),
+        "ideal_fidelity_mean": steps["ideal_fidelity"].mean(),
+        "frozen_fidelity_mean": steps["frozen_fidelity"].mean(),
+        "price_error": _distance(value, truth),
+        "algorithm_error": _distance(value, grid),
+        "grid_error": None if exact is None else _distance(grid, exact),
+        "frozen_price_error": _distance(model.frozen(), truth),
+        "readout_error": steps["readout_error"][-1] if SAMPLED.holds(run) else None,
+        "residual_mean": steps["residual"][1:].mean(),
+        "expectation": steps["expectation"][-1],
+        "substeps": int(steps["substeps"].max()),
+    }
+    causes = likely_causes(run, summary["residual_mean"], summary["substeps"])
+    size_of_solution = min(model.typical_size, float(np.abs(grid).max()))
+    error = summary["algorithm_error"] / max(size_of_solution, np.finfo(float).tiny)
+    initial, _ = normalise(model.initial)
+    cautions = [
+        *model.cautions,
+        *problem.cautions(last, causes),
+        *accuracy_cautions(error, causes, lambda: rounding_decides(model.schedule, initial)),
+    ]
+    return summary | dict(problem.score(last)) | {"warnings": "\n".join(cautions) or None}
+
+
+def likely_causes(run: Parameters, residual: float, substeps: int) -> list[str]:
+    """Each of the run's settings that can cost accuracy, with its remedy."""
+    kinds = ("method", "backend", "problem", "stepper")
+    parts = [run.parts[kind] for kind in kinds if kind in run.parts]
+    return [cause for part in parts for cause in part.causes(run, residual, substeps)]
+
+
+def _distance(left: Values, right: Values) -> float:
+    return float(np.abs(left - right).max())

@@ -1,0 +1,61 @@
+"""The keys that belong to a study as a whole. They change no result and no run id."""
+
+from dataclasses import dataclass
+
+from qnute.declarations import Parameter
+
+SETTINGS = {
+    key.name: key
+    for key in (
+        Parameter("study", "study", "The folder under results/. Default: the file's stem."),
+        Parameter(
+            "runs_per_job",
+            1,
+            "Runs that share one process. Raise it for thousands of tiny runs.",
+            at_least=1,
+            at_most=1000,
+        ),
+        Parameter(
+            "recompute",
+            "outdated",
+            "Which runs to compute: those that are missing or whose code has changed, or only the "
+            "missing ones.",
+            choices=("outdated", "missing"),
+        ),
+        Parameter(
+            "qpu_budget",
+            None,
+            "The QPU seconds that all the study's runs may use together. A real device needs it.",
+            kind=float,
+            at_least=1,
+            at_most=1e9,
+        ),
+        Parameter(
+            "session",
+            False,
+            "Run each hardware run in an IBM session, which is billed by wall time.",
+        ),
+        Parameter(
+            "account",
+            None,
+            "The name of a saved IBM account, if not the default one. Never a token.",
+            kind=str,
+        ),
+    )
+}
+# Keys that hold lists or mappings. Problems add their own, such as `contracts`.
+SECTIONS = {
+    "cases": "A list of mappings, or the path of a CSV or TSV sheet. Each overrides the top level.",
+    "exclude": "Partial matches to drop, in the same forms as `cases`.",
+    "plugins": "Python files or modules that add a problem, method, stepper or backend.",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudySettings:
+    study: str
+    runs_per_job: int
+    recompute: str
+    qpu_budget: float | None
+    session: bool
+    account: str | None
