@@ -1,0 +1,1 @@
+"""McLachlan's variational principle on a fixed circuit."""

@@ -1,0 +1,19 @@
+"""What the variational method takes, and what it adds to the results."""
+
+from qnute.algorithm.parameters import REGULARISATION
+from qnute.declarations import Parameter
+
+LAYERS = Parameter(
+    "layers",
+    6,
+    "How often the variational circuit repeats its line of CNOTs, each followed by a rotation of "
+    "every qubit. It can hold every state only from about 2ⁿ/n layers on.",
+    at_least=0,
+    at_most=200,
+)
+OF_VARIATIONAL = (LAYERS, REGULARISATION)
+
+COLUMNS = {
+    "initial_fit_error": "The distance between the normalised initial state and the variational "
+    "circuit's fit to it. The run's other errors include it."
+}
