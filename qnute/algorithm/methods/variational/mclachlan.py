@@ -16,7 +16,8 @@ from qnute.types import Angles, Array
 _SINGULAR = 1e-12
 # The values from which the automatic δ is chosen.
 _DAMPINGS = np.geomspace(1e-10, 1e2, 97)
-_DAMPING_PER_MISS = 1.0
+# Found by trial on options of four to six qubits. Much more slows the modes that round off a kink.
+_DAMPING_PER_MISS = 1e-3
 _LARGEST_TURN = 0.1  # the length of one sub-step's change of angles, in radians
 
 
@@ -57,8 +58,9 @@ def rates_at(ansatz: Ansatz, angles: Angles, piece: Piece, damping: float | None
 def _automatic_damping(eigenvalues: Array, forces: Array, wanted: float, duration: float) -> float:
     """The least δ at which a sub-step can be trusted. It vanishes with the sub-step's length.
 
-    The metric leaves out a term as large as the circuit's curvature times the missed move. A mode
-    with an eigenvalue below that would overshoot and oscillate, so δ must cover it.
+    The angles must turn little enough for the tangents to hold. And the metric leaves out the
+    circuit's curvature times the missed move, which makes its weakest modes overshoot and
+    oscillate unless δ grows with that miss.
     """
     speeds = forces / (eigenvalues + _DAMPINGS[:, None])
     followed = (speeds * (forces - speeds * eigenvalues / 2)).sum(axis=1)

@@ -5,9 +5,9 @@ from qnute.declarations import Parameter
 
 LAYERS = Parameter(
     "layers",
-    6,
+    12,
     "How often the variational circuit repeats its line of CNOTs, each followed by a rotation of "
-    "every qubit. It can hold every state only from about 2ⁿ/n layers on.",
+    "every qubit. Following every state takes over 2ⁿ/n layers.",
     at_least=0,
     at_most=200,
 )
