@@ -1,12 +1,15 @@
 """The accuracy figures of the manual."""
 
+import sys
 from dataclasses import astuple
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 import qnute
-from benchmarks.measure import isolated_run, show
+from benchmarks.measure import isolated_run, process, show
 from tests.quantlib_oracle import LEGS, greeks, random_market
 from tests.support import PAPER_GRID, SIX, fitted_slope, spec_of, summary
 
@@ -107,3 +110,23 @@ def noise() -> None:
         ]
         errors = ", ".join(f"{max(run['algorithm_error'] for run in six):.2g}" for six in runs)
         show(str(case), f"{errors}; {runs[0][0]['settings']:,} circuits")
+
+
+def staircases() -> None:
+    """the worst of the six contracts on the paper's grid, by a staircase"""
+    for qubits, width, steps in [(6, 2, 20), (6, 3, 20), (6, 3, 500), (12, 3, 500), (12, 4, 500)]:
+        config = {"method": "staircase", "n": qubits, "D": width, "steps": steps, **PAPER_GRID}
+        runs = [summary(option=option, **config) for option in SIX]
+        error, gates = (
+            max(run[name] for run in runs) for name in ("algorithm_error", "two_qubit_gates")
+        )
+        show(f"n = {qubits}, D = {width}, {steps} steps", f"error {error:.2g}, {gates} gates")
+
+
+def device() -> None:
+    """the shipped study on fake_fez: each contract's mean error over the seeds"""
+    with TemporaryDirectory() as scratch:
+        process(sys.executable, "-m", "qnute", "run", "device", folder=Path(scratch))
+        runs = qnute.load(Path(scratch, "results/device")).runs
+    columns = ["algorithm_error", "frozen_price_error", "two_qubit_gates", "qpu_seconds"]
+    print(runs.groupby(["qubits", "option"])[columns].mean().round(2))

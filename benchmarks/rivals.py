@@ -17,11 +17,14 @@ from scipy.sparse.linalg import expm_multiply
 
 import qnute
 from benchmarks.measure import best_seconds, show
+from benchmarks.postselection import postselected_call
 from qnute.problems.black_scholes.greeks import read_greeks
 from qnute.problems.black_scholes.problem import BlackScholes
 from qnute.problems.pde.problem import Pde
+from qnute.run.run import Run
+from qnute.study.loading import load_study
 from tests import quantlib_oracle
-from tests.support import run, spec_of
+from tests.support import ROOT, run, spec_of
 
 
 def classical() -> None:
@@ -109,3 +112,15 @@ def varqite() -> None:
     evolver = VarQITE(ansatz, angles, principle, estimator, num_timesteps=20)
     state = Statevector(evolver.evolve(TimeEvolutionProblem(hamiltonian, 1.0)).evolved_state).data
     report("VarQITE, 16 angles", state, estimator.circuits, time.perf_counter() - started)
+
+
+def comparison() -> None:
+    """every method on the paper's call at n = 6, with 10⁶ shots for each circuit"""
+    shots, rows = 10**6, {}
+    for spec in load_study([ROOT / "config/studies/methods.yaml"]).runs.values():
+        result = Run(spec).finish().summary
+        rows[spec.parameters.method] = result | {"total_shots": result["settings"] * shots}
+    rows["post-selection"] = postselected_call(6, shots)
+    for name, row in rows.items():
+        cost = f"{row['two_qubit_gates']:,} gates, {row['total_shots']:.2g} shots"
+        show(name, f"error {row['price_error']:.2g}, {cost}, help: {row['classical_help']}")

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy.linalg import solve_banded
 
 from benchmarks.measure import best_seconds, isolated_run, judge, process, show
 from qnute.algebra.vectors import normalise
@@ -13,6 +14,19 @@ from qnute.algorithm.loop import Evolution
 from qnute.backends.statevector import StateVector
 from tests import oracle
 from tests.support import PAPER, PAPER_GRID, spec_of
+
+_RUN = """
+import sys
+from qnute.run.run import Run
+from qnute.run.spec import RunSpec
+run = Run(RunSpec.from_json(sys.argv[1]))
+"""
+_FIRST_STEP = _RUN + "run.finish(lambda step: step and sys.exit())"
+_WORST_PRICE = f"""{_RUN}
+rows = run.finish().values
+judged = (rows["step"] > 0) & (rows["x"] >= 30) & (rows["x"] <= 150)
+print(abs(rows["value"] - rows["exact_value"])[judged].max())
+"""
 
 
 def step() -> None:
@@ -76,3 +90,27 @@ def commands() -> None:
     judge("qnute --help", min(qnute("--help").seconds for _ in range(3)), most=0.3)
     price = ("price", "call", "--spot", "80", "--qubits", "8")
     judge("qnute price at 8 qubits", min(qnute(*price).seconds for _ in range(3)), most=3)
+
+
+def twenty_qubits() -> None:
+    """a staircase at n = 20, D = 4, in 100 steps"""
+    size = 1 << 20
+    bands, right = np.array([[-1.0], [3.0], [-1.0]]) * np.ones(size), np.ones(size)
+    floor = 10 * best_seconds(lambda: [solve_banded((1, 1), bands, right) for _ in range(20)], 3)
+    spec = spec_of(method="staircase", qubits=20, domain_size=4, steps=100)
+    usage = process(sys.executable, "-c", _WORST_PRICE, spec.to_json())
+    show("the run, with its start-up and its reference solution", usage)
+    judge("largest error for x from 30 to 150", float(usage.output), most=0.002)
+    judge("MB", usage.megabytes, most=2000)
+    judge(f"run / 200 banded solves ({floor:.1f} s)", usage.seconds / floor, most=10)
+
+
+def first_step() -> None:
+    """seconds until the default method has taken a step at n = 12"""
+    for width in (12, 4):
+        spec = spec_of(qubits=12, domain_size=width)
+        judge(
+            f"D = {width}",
+            process(sys.executable, "-c", _FIRST_STEP, spec.to_json()).seconds,
+            most=5,
+        )

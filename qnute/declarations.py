@@ -132,6 +132,7 @@ class Work:
 
     real: bool  # whether its amplitudes are
     bands: int  # the generator's X masks
+    stencil: bool  # whether it has few diagonals, as on a grid; only asked of large ones
     generators: int  # distinct stretches of time, each of which has its own set-up
     substeps: int  # over the whole run
     moves: int  # each of which needs a measurement

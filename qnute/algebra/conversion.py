@@ -8,7 +8,7 @@ from qnute.algebra.operator import Operator
 from qnute.errors import InputError
 from qnute.types import Array, Values
 
-MOST_QUBITS = 14
+MOST_QUBITS = 22
 
 
 def matching_type(initial: Values, generator_is_complex: bool) -> Values:

@@ -1,20 +1,26 @@
 """A matrix held by X mask, the form in which QNUTE splits and measures it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from qnute.algebra.pauli import parse_label, walsh, y_phase
+from qnute.errors import InputError
 from qnute.types import Array, Masks, Matrix
 
 # Entries this far below the largest are rounding left over from a transform.
 _ROUNDING = 1e-14
 
 
-@dataclass(frozen=True, eq=False)
+# From this size on a matrix is kept sparse, as most of its bands' entries would be zeros.
+_SPARSE_SIZE = 2048
+# A stencil in two dimensions has at most so many diagonals, and its LU factors stay sparse.
+_MOST_STENCIL_DIAGONALS = 25
+_MOST_BAND_ENTRIES = 1 << 28
+
+
 class Operator:
     """The matrix whose entry (k, k ^ masks[i]) is bands[i, k].
 
@@ -22,19 +28,21 @@ class Operator:
     the entry (3, 4) has the mask 0b011 ^ 0b100 = 0b111.
     """
 
-    masks: Masks
-    bands: Array
+    def __init__(self, masks: Masks, bands: Array) -> None:
+        self.masks, self.bands, self.size = masks, bands, int(bands.shape[1])
 
     @classmethod
     def from_entries(cls, rows: Array, columns: Array, values: Array, size: int) -> "Operator":
         """Gather matrix entries, adding up repeated ones."""
         if not np.any(values.imag):
             values = values.real
+        if size >= _SPARSE_SIZE:
+            return SparseOperator(rows, columns, values, size)
         # Mask 0 is always held, so that even the zero matrix has a band.
         masks, band = np.unique(np.append(rows ^ columns, 0), return_inverse=True)
         bands = np.zeros((len(masks), size), dtype=np.result_type(values, float))
         np.add.at(bands, (band[:-1], rows), values)
-        return cls(masks.astype(np.int64), bands)
+        return Operator(masks.astype(np.int64), bands)
 
     @classmethod
     def from_dense(cls, matrix: Matrix) -> "Operator":
@@ -45,7 +53,7 @@ class Operator:
     def from_diagonals(cls, below: Array, main: Array, above: Array) -> "Operator":
         """Row k holds below[k], main[k] and above[k]. The two corners wrap around."""
         size = len(main)
-        index = np.arange(size)
+        index = np.arange(size, dtype=np.int32)
         columns = np.concatenate([index - 1, index, index + 1]) % size
         values = np.concatenate([below, main, above])
         return cls.from_entries(np.tile(index, 3), columns, values, size)
@@ -56,13 +64,14 @@ class Operator:
         labels, coefficients = zip(*terms, strict=True)
         x, z = np.array([parse_label(label) for label in labels]).T
         masks, band = np.unique(np.append(x, 0), return_inverse=True)
+        if len(masks) << len(labels[0]) > _MOST_BAND_ENTRIES:
+            raise InputError(
+                f"operator: {len(masks):,} patterns of X and Y on {len(labels[0])} qubits are too "
+                "many to hold. Use fewer qubits."
+            )
         table = np.zeros((len(masks), 1 << len(labels[0])), dtype=complex)
         np.add.at(table, (band[:-1], z), np.array(coefficients) * y_phase(x, z))
         return cls(masks, walsh(table if np.any(table.imag) else table.real))
-
-    @property
-    def size(self) -> int:
-        return int(self.bands.shape[1])
 
     @property
     def qubits(self) -> int:
@@ -81,6 +90,16 @@ class Operator:
     def gershgorin_bound(self) -> float:
         """The largest absolute row sum, which no eigenvalue exceeds in size."""
         return float(np.abs(self.bands).sum(axis=0).max())
+
+    @cached_property
+    def diagonals(self) -> Array:
+        """Column minus row, for each diagonal that is not zero throughout."""
+        entries = self.sparse().tocoo()
+        return _distinct(entries.col - entries.row + self.size, 2 * self.size) - self.size
+
+    @property
+    def is_stencil(self) -> bool:
+        return len(self.diagonals) <= _MOST_STENCIL_DIAGONALS
 
     def __matmul__(self, vector: Array) -> Array:
         return np.asarray((self.bands * vector[self.columns]).sum(axis=0))
@@ -111,3 +130,52 @@ class Operator:
     def count_pauli_strings(self) -> int:
         weights = np.abs(self.pauli_weights())
         return int(np.count_nonzero(weights > _ROUNDING * weights.max()))
+
+
+class SparseOperator(Operator):
+    """Held by SciPy. Its bands are built only for a method that asks for them."""
+
+    def __init__(self, rows: Array, columns: Array, values: Array, size: int) -> None:
+        from scipy.sparse import csr_array  # noqa: PLC0415 (slow to import)
+
+        self._matrix = csr_array(
+            (values, (rows, columns)), (size, size), np.result_type(values, float)
+        )
+        self._matrix.eliminate_zeros()
+        self.size, self.masks = size, _distinct(np.append(rows ^ columns, 0), size)
+
+    @cached_property
+    def bands(self) -> Array:  # type: ignore[override]
+        entries = self._matrix.tocoo()
+        bands = np.zeros((len(self.masks), self.size), dtype=entries.dtype)
+        bands[np.searchsorted(self.masks, entries.row ^ entries.col), entries.row] = entries.data
+        return bands
+
+    @property
+    def is_complex(self) -> bool:
+        return bool(np.iscomplexobj(self._matrix))
+
+    @cached_property
+    def gershgorin_bound(self) -> float:
+        return float(abs(self._matrix).sum(axis=1).max())
+
+    def __matmul__(self, vector: Array) -> Array:
+        return np.asarray(self._matrix @ vector)
+
+    def similar(self, weight: Array) -> Operator:
+        entries = self._matrix.tocoo()
+        values = entries.data * (weight[entries.col] / weight[entries.row])
+        return SparseOperator(entries.row, entries.col, values, self.size)
+
+    def dense(self) -> Array:
+        return np.asarray(self._matrix.toarray())
+
+    def sparse(self) -> Any:
+        return self._matrix
+
+
+def _distinct(numbers: Array, limit: int) -> Array:
+    """As `numpy.unique` for numbers from 0 up to a limit, without sorting millions of them."""
+    seen = np.zeros(limit, dtype=bool)
+    seen[numbers] = True
+    return np.flatnonzero(seen)

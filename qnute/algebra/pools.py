@@ -88,7 +88,12 @@ class Pool:
 
     @cached_property
     def masks(self) -> Array:
-        return np.unique(self.x)
+        return np.flatnonzero(np.bincount(self.x))
+
+    @cached_property
+    def rotation_count(self) -> int:
+        """The identity is a phase, and costs nothing."""
+        return int(np.count_nonzero(self.x | self.z))
 
     def subset(self, chosen: Array) -> "Pool":
         return Pool(self.qubits, self.x[chosen], self.z[chosen])
@@ -109,7 +114,8 @@ class Pool:
     @cached_property
     def pairs(self) -> tuple[Array, Array]:
         """The lower and the upper index of each layer's pairs of amplitudes."""
-        return paired_indices(self.layers.masks, self.size)
+        # A real pool has one layer for each mask, which spares sorting millions of strings.
+        return paired_indices(self.masks if self.is_real else self.layers.masks, self.size)
 
     @cached_property
     def hops(self) -> tuple[list[Array], Array]:

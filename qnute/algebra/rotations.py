@@ -42,8 +42,8 @@ class Rotations:
         return cls.from_coefficients(pool, (1j * weights[x, z] / y_phase(x, z)).real)
 
     def __len__(self) -> int:
-        """The number of Pauli rotations. The identity is a phase, and costs nothing."""
-        return len(self.pool.layers.strings)
+        """The number of Pauli rotations."""
+        return self.pool.rotation_count
 
     def coefficients(self) -> Array:
         """The a_I, in the pool's order."""

@@ -18,6 +18,8 @@ from qnute.circuits.cost import Forecast
 from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, Work
 from qnute.types import Masks, Snapshot, State
 
+_SMALL = 512  # a size whose structure is not worth importing SciPy for
+
 
 @dataclass(frozen=True)
 class Move:
@@ -39,6 +41,9 @@ class Method(Component, ABC):
 
     kind = "method"
     estimator: ClassVar[str] = "tomography"  # what `estimator: auto` means for it
+    most_qubits: ClassVar[int] = 14
+    appends: ClassVar[bool] = False  # whether a step adds to the circuit, or replaces it
+    on_a_line: ClassVar[bool] = False  # whether its gates join only neighbouring qubits
 
     def __init__(self, run: Parameters, backend: Device) -> None:
         super().__init__(run)
@@ -66,6 +71,9 @@ class Method(Component, ABC):
     def resume(self, memory: Snapshot) -> None:
         self.memory = {name: array.copy() for name, array in memory.items()}
 
+    def parts(self) -> list[Component]:
+        return [self, self.stepper] if "stepper" in self.run.parts else [self]
+
     @cached_property
     def stepper(self) -> Stepper:
         stepper: Stepper = self.run.parts["stepper"](self.run)
@@ -88,9 +96,11 @@ class Method(Component, ABC):
     def work(cls, run: Parameters, schedule: PiecewiseSchedule, initial: State) -> Work:
         counts = substeps_by_stretch(run, schedule, initial)
         substeps = sum(count * repeats for count, repeats in counts)
+        generator = schedule.pieces(0)[0].generator
         return Work(
             real=not np.iscomplexobj(initial),
-            bands=len(schedule.pieces(0)[0].generator.masks),
+            bands=len(generator.masks),
+            stencil=generator.size <= _SMALL or generator.is_stencil,
             generators=len(counts),
             substeps=substeps,
             moves=substeps,

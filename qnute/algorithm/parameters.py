@@ -5,7 +5,8 @@ from qnute.declarations import SAMPLED, SEED, Parameter, when, when_set
 DOMAIN_SIZE = Parameter(
     "domain_size",
     None,
-    "How many qubits a gate may act on. Capped at `qubits`, which is also the default.",
+    "How many qubits a gate may act on. Capped at `qubits`, which is also the default. A "
+    "staircase's default is the least that holds any state, up to 6.",
     kind=int,
     aliases=("D",),
     symbol="D",

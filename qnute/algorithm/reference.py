@@ -25,6 +25,7 @@ _VECTORS_AT_ONCE = 4
 _TOLERANCE = 1e-11
 # Beyond this ‖L‖Δt, powers of L converge too slowly, and those of (1 − γL)⁻¹ are used.
 _STIFF = 15.0
+_ALWAYS_FACTORISED = 4096  # beyond this size, only a stencil's LU factors are sure to fit
 # γ/Δt. No round number, so that 1/γ is not an eigenvalue of a hand-made generator.
 _SHIFT = 1 / math.e
 _MOST_HALVINGS = 20
@@ -100,7 +101,10 @@ class _KrylovSpace:
 
     def __init__(self, piece: Piece, state: State) -> None:
         self.piece = piece
-        stiff = piece.generator.gershgorin_bound * piece.duration > _STIFF
+        generator = piece.generator
+        stiff = generator.gershgorin_bound * piece.duration > _STIFF and (
+            generator.size <= _ALWAYS_FACTORISED or generator.is_stencil
+        )
         self._shift = _SHIFT * piece.duration if stiff else 0.0
         self._apply = _resolvent(piece, state.dtype) if stiff else piece.generator.__matmul__
         self._basis = np.empty((_MOST_VECTORS + 1, len(state)), dtype=state.dtype)
@@ -162,7 +166,9 @@ def _resolvent(piece: Piece, kind: np.dtype) -> Callable[[Array], Array]:
 
     generator = piece.generator
     matrix = eye_array(generator.size) - _SHIFT * piece.duration * generator.sparse()
-    solve: Callable[[Array], Array] = splu(matrix.tocsc().astype(kind)).solve
+    solve: Callable[[Array], Array] = splu(
+        matrix.tocsc().astype(kind), permc_spec="MMD_AT_PLUS_A"
+    ).solve
     return solve
 
 

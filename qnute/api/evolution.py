@@ -49,6 +49,7 @@ def evolve(
     regularisation: float | None = None,
     rescale: str = "norm",
     readout: str = "signed",
+    layers: int = 12,
     max_rotations: int | None = None,
     pick: str = "random",
     backend: str | type[Backend] = "statevector",
@@ -75,6 +76,7 @@ def evolve(
         method: How a step changes the circuit: a method's name, or a class of your own.
         stepper: Where a step aims: "first_order", "exponential", or a class of your own.
         regularisation: The δ of each fit. By default it adapts to the step and the noise.
+        layers: Of the variational method's circuit.
         rescale: How the norm is recovered: "norm", "boundary" or "ground_state".
         readout: "signed" amplitudes, or the "magnitude" that one setting gives.
         max_rotations: At most this many Pauli rotations a step.

@@ -64,6 +64,7 @@ def price(
     regularisation: float | None = None,
     rescale: str = "norm",
     readout: str = "signed",
+    layers: int = 12,
     max_rotations: int | None = None,
     pick: str = "random",
     backend: str | type[Backend] = "statevector",
@@ -105,6 +106,7 @@ def price(
         method: How a step changes the circuit: a method's name, or a class of your own.
         stepper: Where a step aims: "first_order", "exponential", or a class of your own.
         regularisation: The δ of each fit. By default it adapts to the step and the noise.
+        layers: Of the variational method's circuit.
         rescale: How the norm is recovered: "norm", "boundary" or "ground_state".
         readout: "signed" amplitudes, or the "magnitude" that one setting gives.
         max_rotations: At most this many Pauli rotations a step.
@@ -148,7 +150,7 @@ def price(
         spec = resolve(given | {"store_every": PARAMETERS["steps"].at_most}, library)
         refuse_hardware(spec)
         check_run(spec)
-        idle, summary = arguments.idle(given, spec), Run(spec).finish().summary
+        idle, summary = arguments.idle(given, spec), Run(spec).finish(in_full=False).summary
     if summary["status"] != "ok":
         raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
     for message in [*idle, *(summary["warnings"] or "").splitlines()]:

@@ -20,6 +20,7 @@ class Backend(Component, ABC):
 
     kind = "backend"
     is_sampled: ClassVar[bool]
+    runs_circuits: ClassVar[bool] = False  # or else it only counts their gates
     reconstructs = False
 
     def __init__(self, run: Parameters, initial: State) -> None:
@@ -78,6 +79,11 @@ class Backend(Component, ABC):
         cost.depth = max(cost.depth, largest.depth)
 
     @classmethod
+    def reading_gates(cls, run: Parameters, masks: Masks) -> Gates:
+        """A circuit that is replaced whole is counted as it is exported, without its settings."""
+        return setting_gates(masks) if run.parts["method"].appends else Gates()
+
+    @classmethod
     def is_cumulative(cls, run: Parameters) -> bool:
         return not cls.is_sampled or run.circuit == "cumulative"
 
@@ -93,7 +99,7 @@ class Backend(Component, ABC):
     @classmethod
     def planned_cost(cls, run: Parameters, work: Work, forecast: Forecast) -> Cost:
         """Of the logical circuits."""
-        largest = forecast.preparation + setting_gates(forecast.measurements[0][0])
+        largest = forecast.preparation + cls.reading_gates(run, forecast.measurements[0][0])
         if cls.is_cumulative(run):
             largest += forecast.appended
         settings = sum(n * count_settings(masks, work.real) for masks, n in forecast.measurements)

@@ -35,6 +35,7 @@ class Outcome:
 class CircuitBackend(SampledBackend):
     """A backend of your own needs only `counts`."""
 
+    runs_circuits = True
     # Of its libraries: their memory and the time to load them, and for a circuit and a shot.
     start_up: ClassVar[Resources] = Resources(600, 8)
     seconds_per_circuit: ClassVar[float] = 0.03
@@ -48,7 +49,7 @@ class CircuitBackend(SampledBackend):
         super().__init__(run, initial)
         # A real device is first asked for when counts are lacking.
         target = fake_target(run.device) if run.device and not self.on_hardware(run) else None
-        patch = Patch(run.qubits, target)
+        patch = Patch(run.qubits, target, on_a_line=run.parts["method"].on_a_line)
         self.compiler = Compiler(self.ideal, patch, calibrates=self.mitigates(run))
 
     @abstractmethod
@@ -78,6 +79,7 @@ class CircuitBackend(SampledBackend):
             inverses = corrections(*frequencies[-2:])
             rows = zip(frequencies[:-2], outcome.places[:-2], strict=True)
             frequencies = np.array([mitigate(row, inverses, places) for row, places in rows])
+        frequencies = self.compiler.in_order(frequencies, settings)
         return Sample(frequencies, len(outcome.counts), outcome.largest)
 
     def _execute(self, settings: Settings) -> Outcome:

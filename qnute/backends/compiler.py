@@ -11,8 +11,8 @@ from qnute.backends.ideal import IdealCircuit
 from qnute.backends.measurement.settings import Settings
 from qnute.circuits.cost import Gates
 from qnute.circuits.devices import Patch, Placed
-from qnute.circuits.synthesis import append_rotations, setting_circuit
-from qnute.types import Array, Snapshot
+from qnute.circuits.synthesis import append_rotations, ladder_outcomes, setting_circuit
+from qnute.types import Array, Frequencies, Snapshot
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ class Compiler:
     def compile(self, settings: Settings) -> Compiled:
         patch, body = self.patch, self._current_body()
         placed = [
-            patch.extend(body, setting_circuit(patch.qubits, int(mask), bool(shifted)))
+            patch.extend(
+                body, setting_circuit(patch.qubits, int(mask), bool(shifted), patch.on_a_line)
+            )
             for mask, shifted in zip(settings.masks, settings.shifted, strict=True)
         ]
         if self._calibrates:
@@ -57,6 +59,13 @@ class Compiler:
             max(circuit.depth() for circuit in circuits),
         )
         return Compiled(circuits, np.array([item.places for item in placed]), largest)
+
+    def in_order(self, frequencies: Frequencies, settings: Settings) -> Frequencies:
+        """With the outcomes numbered as `Settings` has them."""
+        if not self.patch.on_a_line:
+            return frequencies
+        orders = [ladder_outcomes(int(mask), settings.size) for mask in settings.masks]
+        return np.take_along_axis(frequencies, np.array(orders), axis=1)
 
     def snapshot(self) -> Snapshot:
         if not self._ideal.cumulative:

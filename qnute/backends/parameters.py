@@ -9,7 +9,8 @@ OF_SAMPLING = (
         "estimator",
         "auto",
         "Take each fit straight from the counts, or from the state reconstructed from them, "
-        "which a classical computer then steps. auto is direct.",
+        "which a classical computer then steps. auto is direct for the methods that fit "
+        "rotations, else tomography.",
         choices=("auto", "direct", "tomography"),
         implied=True,
     ),

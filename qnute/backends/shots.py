@@ -4,7 +4,6 @@ import numpy as np
 
 from qnute.backends.measurement.settings import Settings
 from qnute.backends.sampled import Sample, SampledBackend
-from qnute.circuits.cost import setting_gates
 
 
 class Shots(SampledBackend):
@@ -18,5 +17,7 @@ class Shots(SampledBackend):
         shots = self.run.shots
         counts = np.random.default_rng(self._seeds()).multinomial(shots, probabilities)
         return Sample(
-            counts / shots, len(settings), self.ideal.gates() + setting_gates(settings.masks)
+            counts / shots,
+            len(settings),
+            self.ideal.gates() + self.reading_gates(self.run, settings.masks),
         )

@@ -3,7 +3,7 @@
 from qnute.algorithm.protocols import Observation
 from qnute.backends.base import Backend
 from qnute.backends.measurement.pure import PureObservation
-from qnute.circuits.cost import count_settings, setting_gates
+from qnute.circuits.cost import count_settings
 from qnute.types import Masks, Snapshot
 
 
@@ -18,5 +18,8 @@ class StateVector(Backend):
         self._observation = PureObservation(self.state)
 
     def _measure(self, masks: Masks) -> Observation:
-        self._charge(count_settings(masks, self._real), self.ideal.gates() + setting_gates(masks))
+        self._charge(
+            count_settings(masks, self._real),
+            self.ideal.gates() + self.reading_gates(self.run, masks),
+        )
         return PureObservation(self.state)

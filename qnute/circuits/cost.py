@@ -67,6 +67,10 @@ def gate_order(pool: Pool) -> Array:
 @lru_cache(maxsize=32)
 def pool_gates(pool: Pool) -> Gates:
     """The size of the circuit that `circuits.append_rotations` builds for this pool."""
+    if pool.is_complete and pool.is_real and pool.qubits > 1:
+        # Every layer goes once round the whole Gray code, at one CNOT for each string.
+        cnots = len(pool) + 2 * int((popcount(pool.masks) - 1).sum())
+        return Gates(cnots, cnots + len(pool))
     layers, order = pool.layers, gate_order(pool)
     # Each layer's controls start and end all off.
     starts = np.flatnonzero(np.diff(layers.layer[order], prepend=-1))

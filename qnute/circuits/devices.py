@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -15,9 +16,11 @@ _USED_OPERATIONS = ("rz", "sx", "x", "u1", "u2", "u3", "cx", "cz", "ecr", "measu
 _DEAD_ERROR = 1.0
 # A link is used many times in a circuit, and a read-out once.
 _LINK_WEIGHT = 10
+_MOST_LINES = 2000  # that the search extends at each length
 
 # By an operation's name and then by its qubits, its calibration.
 Operations = dict[str, dict[tuple[int, ...], Any]]
+Links = dict[int, dict[int, float]]  # by its two qubits, a link's weighted error
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,17 @@ class Patch:
     """
 
     def __init__(
-        self, qubits: int, target: Target | None = None, physical: list[int] | None = None
+        self,
+        qubits: int,
+        target: Target | None = None,
+        physical: list[int] | None = None,
+        *,
+        on_a_line: bool = False,
     ) -> None:
-        self.qubits, self.target = qubits, target
+        self.qubits, self.target, self.on_a_line = qubits, target, on_a_line
         self.physical = list(range(qubits))
         if target is not None:
-            self.physical = physical or best_qubits(target, qubits)
+            self.physical = physical or best_qubits(target, qubits, on_a_line)
             wires = {qubit: wire for wire, qubit in enumerate(self.physical)}
             # Higher optimisation levels delete the small rotations that QNUTE is made of.
             self._passes = generate_preset_pass_manager(
@@ -89,24 +97,46 @@ def fake_target(name: str) -> Target:
     raise InputError(f"device: {name} is not a fake device; give one such as fake_manila.")
 
 
-def best_qubits(target: Target, count: int) -> list[int]:
-    if best := _best_connected(_in_service(target, range(target.num_qubits)), count):
+def best_qubits(target: Target, count: int, on_a_line: bool = False) -> list[int]:
+    """Connected ones. On a line, each is linked to the next."""
+    errors = _errors(_in_service(target, range(target.num_qubits)))
+    if best := (_best_line if on_a_line else _best_connected)(*errors, count):
         return best
-    raise InputError(f"device: it has no {count} connected qubits in service. Choose another.")
+    shape = "qubits in a line" if on_a_line else "connected qubits"
+    raise InputError(f"device: it has no {count} {shape} in service. Choose another.")
 
 
-def are_in_service(target: Target, physical: list[int]) -> bool:
+def are_in_service(target: Target, physical: list[int], on_a_line: bool = False) -> bool:
     """Whether these qubits all work, and are connected by links that work."""
-    return bool(_best_connected(_in_service(target, physical), len(physical)))
+    readout, links = _errors(_in_service(target, physical))
+    if on_a_line and not all(other in links.get(one, ()) for one, other in pairwise(physical)):
+        return False
+    return bool(_best_connected(readout, links, len(physical)))
 
 
-def _best_connected(operations: Operations, count: int) -> list[int]:
-    """Grow a connected set from every qubit, always by the least error, and keep the best."""
+def _errors(operations: Operations) -> tuple[dict[int, float], Links]:
     readout = {qubit: _error(entry) for (qubit,), entry in operations.get("measure", {}).items()}
-    links: dict[int, dict[int, float]] = {qubit: {} for qubit in readout}
+    links: Links = {qubit: {} for qubit in readout}
     for name in ("cx", "cz", "ecr"):
         for (one, other), entry in operations.get(name, {}).items():
             links[one][other] = links[other][one] = _LINK_WEIGHT * _error(entry)
+    return readout, links
+
+
+def _best_line(readout: dict[int, float], links: Links, count: int) -> list[int]:
+    lines = sorted((error, [qubit]) for qubit, error in readout.items())
+    for _ in range(count - 1):
+        lines = sorted(
+            (total + error + readout[other], [*line, other])
+            for total, line in lines[:_MOST_LINES]
+            for other, error in links[line[-1]].items()
+            if other not in line
+        )
+    return lines[0][1] if lines else []
+
+
+def _best_connected(readout: dict[int, float], links: Links, count: int) -> list[int]:
+    """Grow a connected set from every qubit, always by the least error, and keep the best."""
     grown = []
     for start in links:
         chosen, total = [start], readout[start]

@@ -7,7 +7,7 @@ from qnute.algebra.pools import AXIS_X, AXIS_Y, AXIS_Z
 from qnute.algebra.preparation import prepare
 from qnute.algebra.rotations import Rotations
 from qnute.circuits.cost import gate_order
-from qnute.types import State
+from qnute.types import Array, State
 
 
 def preparation_circuit(state: State) -> QuantumCircuit:
@@ -37,15 +37,45 @@ def append_rotations(circuit: QuantumCircuit, rotations: Rotations) -> None:
         _fan(circuit, mask)
 
 
-def setting_circuit(qubits: int, mask: int, shifted: bool) -> QuantumCircuit:
+def setting_circuit(
+    qubits: int, mask: int, shifted: bool, on_a_line: bool = False
+) -> QuantumCircuit:
     """The change of basis before a setting's measurement."""
     circuit = QuantumCircuit(qubits)
     if mask:
-        pivot = _fan(circuit, mask)
+        pivot = mask.bit_length() - 1
+        if on_a_line:
+            for target in ladder(mask):
+                circuit.cx(target + 1, target)
+        else:
+            _fan(circuit, mask)
         if shifted:
             circuit.sdg(pivot)
         circuit.h(pivot)
     return circuit
+
+
+def ladder(mask: int) -> list[int]:
+    """The targets of CNOTs, each from the qubit above, that leave only the mask's pivot set.
+
+    Gaps are filled from the top, and then the bits are cleared from the bottom: 0b101 gives
+    the targets 1, 0, 1, and becomes 0b111, 0b110 and 0b100.
+    """
+    lowest, *_, pivot = _set_bits(mask) * 2
+    gaps = [bit for bit in reversed(range(lowest, pivot)) if not mask >> bit & 1]
+    return gaps + list(range(lowest, pivot))
+
+
+def ladder_outcomes(mask: int, size: int) -> Array:
+    """For each outcome of the setting with a fan, the one that it has with a ladder."""
+    outcomes = np.arange(size)
+    if not mask:
+        return outcomes
+    pivot = outcomes & (1 << (mask.bit_length() - 1))
+    outcomes ^= pivot
+    for target in ladder(mask):
+        outcomes ^= (outcomes >> 1) & (1 << target)
+    return np.asarray(outcomes | pivot)
 
 
 def _fan(circuit: QuantumCircuit, mask: int) -> int:

@@ -27,20 +27,20 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
     """
     stored = read_run(_find(store, run_id))
     spec, summary = stored.spec, stored.summary
-    parameters = spec.parameters
+    parameters, appends = spec.parameters, spec.parameters.parts["method"].appends
     if summary["status"] != "ok":
         raise InputError(f"Run {spec.run_id} diverged, so it has no whole circuit.")
     own_kind = (
         "cumulative" if parameters.parts["backend"].is_cumulative(parameters) else "compressed"
     )
     # A method that replaces its circuit at each step has nothing to accumulate.
-    cumulative = (kind or own_kind) == "cumulative" and summary["rotations"] > 0
+    cumulative = (kind or own_kind) == "cumulative" and appends
     if cumulative and summary["rotations"] > MOST_EXPORTED_ROTATIONS:
         raise InputError(
             f"Run {spec.run_id} has {summary['rotations']:,} rotations, and the limit for export "
             f"is {MOST_EXPORTED_ROTATIONS:,}. Use --kind compressed."
         )
-    if spec.on_hardware and not cumulative:
+    if spec.on_hardware and not cumulative and appends:
         return preparation_circuit(_last_measured_state(store, spec, summary["settings"]))
     run = Run(spec, lambda _, initial: _backend(store, spec, initial))
     circuit = preparation_circuit(run.backend.state)
@@ -63,7 +63,7 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
         return circuit
     return (
         preparation_circuit(run.backend.state)
-        if summary["rotations"]
+        if appends
         else run.backend.ideal.preparation.circuit()
     )
 

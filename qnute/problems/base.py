@@ -11,13 +11,15 @@ import numpy as np
 
 from qnute.algebra.conversion import as_initial, as_operator, matching_type
 from qnute.algorithm.schedule import PiecewiseSchedule
-from qnute.declarations import Component, Parameters
+from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, Work
 from qnute.errors import InputError
 from qnute.problems.model import COORDINATES, Model, ground_state_anchor
 from qnute.types import Columns, Points
 
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
+
+_MOST_DIAGONALISED_QUBITS = 14
 
 
 class Problem(Component, ABC):
@@ -88,6 +90,11 @@ class Problem(Component, ABC):
     def faults(cls, run: Parameters) -> Iterable[str]:
         if cls.on_grid and run.qubits < 2:
             yield "qubits: 1 is not allowed on a grid; give at least 2."
+        if run.rescale == "ground_state" and run.qubits > _MOST_DIAGONALISED_QUBITS:
+            yield (
+                f"rescale: ground_state diagonalises the generator, which needs at most "
+                f"{_MOST_DIAGONALISED_QUBITS} qubits; give norm."
+            )
         if run.rescale == "boundary" and not cls.priced:
             yield "rescale: boundary is for options; give norm or ground_state."
 
@@ -95,6 +102,16 @@ class Problem(Component, ABC):
     def classical_help(cls, run: Parameters) -> str:
         # The ground state and its rate of growth come from diagonalising the generator.
         return "propagator" if run.rescale == "ground_state" else "none"
+
+    @classmethod
+    def resources(cls, run: Parameters, work: Work) -> Resources:
+        """For judging each step: the reference solution, and the closed form."""
+        size = work.parts << run.qubits
+        needed = Resources(150 * size * MB_PER_NUMBER, run.steps * (1e-4 + 6e-7 * size))
+        if run.rescale == "ground_state" or not work.stencil:
+            dense = min(size, 1 << _MOST_DIAGONALISED_QUBITS) ** 2
+            needed += Resources(5 * dense * MB_PER_NUMBER, dense**1.5 / 1e9)
+        return needed
 
     @classmethod
     def causes(cls, run: Parameters, residual: float, substeps: int) -> Iterable[str]:

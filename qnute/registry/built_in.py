@@ -3,6 +3,8 @@
 from qnute.algorithm.methods.joint import Joint
 from qnute.algorithm.methods.low_weight import Nonlocal
 from qnute.algorithm.methods.split import Split
+from qnute.algorithm.methods.staircase.method import Staircase
+from qnute.algorithm.methods.variational.method import Variational
 from qnute.algorithm.steppers.exponential import Exponential
 from qnute.algorithm.steppers.first_order import FirstOrder
 from qnute.backends.aer import Aer
@@ -16,7 +18,7 @@ from qnute.problems.pde.problem import Pde
 
 BUILT_IN: list[type[Component]] = [
     *(BlackScholes, Pde, OwnOperator),
-    *(Joint, Split, Nonlocal),
+    *(Joint, Split, Nonlocal, Staircase, Variational),
     *(FirstOrder, Exponential),
     *(StateVector, Shots, Aer, Ibm),
 ]

@@ -40,8 +40,13 @@ class Run:
         self._evolution = Evolution(model.schedule, self.backend, run)
         self._recorder = Recorder(model, run.store_every)
 
-    def finish(self, after_step: Callable[[int], None] | None = None) -> RunResult:
-        """Take the remaining steps. A numerical breakdown is a result, not an exception."""
+    def finish(
+        self, after_step: Callable[[int], None] | None = None, *, in_full: bool = True
+    ) -> RunResult:
+        """Take the remaining steps. A numerical breakdown is a result, not an exception.
+
+        Without `in_full` the components' own columns are left out, as counting gates is slow.
+        """
         recorder = self._recorder
         try:
             try:
@@ -60,16 +65,15 @@ class Run:
         else:
             tables = recorder.table("fidelities"), recorder.table("values")
             summary = {"status": "ok", **summarise(self.problem, *tables)}
-            for part in (self._evolution.method, self.backend):
-                summary |= part.results()
-            if "stepper" in self.spec.parameters.parts:
-                summary |= self._evolution.method.stepper.results()
         summary |= asdict(self.backend.cost) | {
             "classical_help": self.spec.classical_help,
             "axes": json.dumps(list(self.problem.model.axes), ensure_ascii=False),
             "qpu_seconds": self.backend.qpu_seconds(),
-            "seconds": self._seconds(),
         }
+        if summary["status"] == "ok" and in_full:
+            for part in (self.backend, *self._evolution.method.parts()):
+                summary |= part.results()
+        summary["seconds"] = self._seconds()
         return RunResult(self.spec, summary, recorder.table("fidelities"), recorder.table("values"))
 
     def snapshot(self) -> Snapshot:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from qnute.declarations import Parameters
 from qnute.errors import InputError
+from qnute.registry import REGISTRY
 from qnute.registry.loading import where_in
 from qnute.run.spec import RunSpec
 from qnute.study.estimate import Estimate, estimate, forecast
@@ -27,7 +28,13 @@ def check_run(spec: RunSpec) -> Estimate:
 
 
 def check_parameters(run: Parameters) -> None:
-    if faults := [fault for part in run.parts.values() for fault in part.faults(run)]:
+    faults = [fault for part in run.parts.values() for fault in part.faults(run)]
+    if run.qubits > (most := run.parts["method"].most_qubits):
+        faults.append(
+            f"qubits: {run.qubits} is too many for method: {run.method}; give at most {most}."
+            + _roomier(run)
+        )
+    if faults:
         raise InputError("\n".join(faults))
 
 
@@ -37,7 +44,14 @@ def check_memory(run: Parameters, megabytes: float) -> None:
         raise InputError(
             f"qubits: {run.qubits} with {width}steps: {run.steps} would need about "
             f"{megabytes / 1000:,.0f} GB, and the limit is {MOST_MEMORY_GB}. Lower one of them."
+            + _roomier(run)
         )
+
+
+def _roomier(run: Parameters) -> str:
+    least = max(run.qubits, run.parts["method"].most_qubits + 1)
+    names = [name for name, each in REGISTRY.of_kind("method").items() if each.most_qubits >= least]
+    return f" Or use method: {' or '.join(names)}, which can hold them." if names else ""
 
 
 @contextmanager

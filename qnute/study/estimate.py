@@ -46,7 +46,7 @@ def _estimate(text: str, _parts: tuple[type, ...]) -> Estimate:
 def resources(run: Parameters, work: Work) -> Resources:
     size = 1 << run.qubits
     rows = size * (run.steps // stored_step_gap(run.store_every, run.steps, size) + 2)
-    recording = Resources((20 * rows + 40 * run.steps) * MB_PER_NUMBER, run.steps * 3e-7 * size)
+    recording = Resources((20 * rows + 40 * run.steps) * MB_PER_NUMBER)
     total = sum((part.resources(run, work) for part in run.parts.values()), recording)
     return _START_UP + Resources(total.megabytes, _TIME_MARGIN * total.seconds)
 

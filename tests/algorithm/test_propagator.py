@@ -5,6 +5,7 @@ from scipy.linalg import expm, hadamard
 from qnute.algebra.operator import Operator
 from qnute.algebra.pauli import walsh
 from qnute.algorithm.schedule import Piece, PiecewiseSchedule
+from qnute.algorithm.steppers.implicit import implicit_step
 from qnute.algorithm.steppers.propagator import propagator
 from qnute.problems.black_scholes.generator import generator
 
@@ -19,6 +20,34 @@ def test_propagator_is_the_exponential(size, time, uses):
     operator, state = generator(x, 0.04, 0.2), np.abs(x - 75)
     expected = expm(operator.dense() * time) @ state
     np.testing.assert_allclose(propagator(Piece(operator, time, uses))(state), expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize("steps", [1, 5, 100])
+@pytest.mark.parametrize("kind", ["prices", "ring", "transport", "waves"])
+def test_a_large_stencil_is_followed_without_a_dense_matrix(monkeypatch, kind, steps):
+    x, ones = np.linspace(0, 150, 1024), np.ones(1024)
+    spread, push = {"ring": (1e4, 0), "transport": (300, 200), "waves": (100j, 0)}.get(kind, (0, 0))
+    ring = Operator.from_diagonals(
+        (spread + push) * ones, -2 * spread * ones, (spread - push) * ones
+    )
+    operator, state = (
+        generator(x, 0.04, 0.2) if kind == "prices" else ring,
+        np.abs(x - 75) + 1j * (x > 9),
+    )
+    expected = _exponential(kind, operator) @ state
+    monkeypatch.delattr(Operator, "dense")
+    piece, implicit = Piece(operator, 1 / steps, steps), state
+    for _ in range(steps):
+        state, implicit = propagator(piece)(state), implicit_step(piece, implicit)
+    np.testing.assert_allclose(state, expected, atol=1e-7)
+    if kind == "transport":  # which the sparse solves follow less exactly than diffusion
+        np.testing.assert_allclose(implicit, expected, atol=3e-3)
+
+
+def _exponential(kind, operator, known={}):  # noqa: B006 (a cache)
+    if kind not in known:
+        known[kind] = expm(operator.dense())
+    return known[kind]
 
 
 @pytest.mark.parametrize("size", [1, 2, 64, 128, 512])

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from qnute.errors import HardwareError, InputError
+from qnute.jobs.export import rebuild_circuit
 from qnute.jobs.hardware import check_devices
 from tests.backends.hardware_runs import CONFIG, JOBS, compute, crash, journal_of
 from tests.backends.ibm_device import qubits_used
@@ -114,3 +115,11 @@ def test_the_planned_instructions_err_on_the_high_side(cloud, tmp_path, monkeypa
     monkeypatch.setattr(limit, actual)
     with pytest.raises(InputError, match="instructions"):
         study(**CONFIG | changes)
+
+
+@pytest.mark.usefixtures("cloud")
+def test_a_staircase_runs_on_a_line_of_the_device(tmp_path):
+    stored = compute(tmp_path, method="staircase", qubits=3, steps=2, shots=5000)
+    assert stored.summary["algorithm_error"] < stored.summary["frozen_price_error"]
+    circuit = rebuild_circuit(tmp_path, stored.spec.run_id, None)
+    assert circuit.num_nonlocal_gates() == stored.summary["two_qubit_gates"]

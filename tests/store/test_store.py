@@ -39,6 +39,8 @@ RESUMABLE = {
         **{"qubits": 3, "backend": "shots"},
         **{"estimator": "tomography", "stepper": "first_order"},
     },
+    "staircase": {"method": "staircase", "qubits": 11, "domain_size": 3},
+    "sampled staircase": {"method": "staircase", "qubits": 4, "backend": "aer", "shots": 500},
     "large": {"qubits": 9, "domain_size": 2},
     "aer": {
         "qubits": 3,

@@ -147,7 +147,7 @@ def test_all_faults_are_reported_together():
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        ({"qubits": 40}, "qubits: 40 is not allowed; give a whole number from 1 to 14"),
+        ({"qubits": 40}, "qubits: 40 is not allowed; give a whole number from 1 to 22"),
         ({"qubits": 2.5}, "whole number"),
         ({"qubits": True}, "qubits: true"),
         ({"qubits": [[2, 3]]}, "qubits"),

@@ -36,6 +36,7 @@ class PoolMethod(Method):
 
     parameters = OF_POOLS
     estimator = "direct"
+    appends = True
     remedy = "raise domain_size"  # for a pool that is too small
 
     def __init__(self, run: Parameters, backend: Device) -> None:
@@ -124,7 +125,7 @@ class PoolMethod(Method):
         ]
         measurements += [(fit.masks, looks) for fit in fits[1:]]
         each = sum((pool_gates(fit.pool) for fit in fits), Gates())
-        if work.rotations < repeats * sum(len(fit.pool.layers.strings) for fit in fits):
+        if work.rotations < repeats * sum(fit.pool.rotation_count for fit in fits):
             # A rotation on its own takes at most a ladder of CNOTs there and back.
             ladder = 2 * (run.domain_size - 1)
             each, repeats = Gates(ladder, ladder + 1), work.rotations
@@ -135,15 +136,21 @@ class PoolMethod(Method):
     def resources(cls, run: Parameters, work: Work) -> Resources:
         size, pool, parts = 1 << run.qubits, work.pool_size, work.parts
         pools, layers = len(cls.pool_sizes(run.qubits, run.domain_size, work.real)), min(pool, size)
-        numbers = pools * (14 * pool + 6 * layers * size) + 9 * parts * size**2
-        seconds_per_fit = 1e-4 + parts**2 * layers * (3e-6 + 2e-8 * size)
+        numbers = pools * (14 * pool + 6 * layers * size)
+        # The weight of a miss takes dense matrices of its own, unless the generator is a stencil.
+        dense = parts * (min(size, 512) if work.stencil else size) ** 2
+        numbers += 9 * dense + 1000 * size
+        seconds_per_fit = 2e-4 + parts**2 * layers * (3e-6 + 2e-8 * size)
         if pools == 1 and run.domain_size < run.qubits:  # so the fit has no closed form
             direct = not run.parts["backend"].shows_amplitudes(run)
             side = pool if direct else min(pool, parts * size)
             numbers += 5 * parts * pool * size + (12 if direct else 3) * side**2
-            seconds_per_fit += side**2 * (10 * pool if direct else max(pool, parts * size)) / 1.5e10
-        # Each generator, and each step that is cut between two, has exponentials of its own.
-        setting_up = 2 * work.generators * (parts**2 * size**3 / 7e8 + 1e-3)
+            seconds_per_fit += (
+                2e-8 * pool * size
+                + side**2 * (10 * pool if direct else max(pool, parts * size)) / 1.5e10
+            )
+        # Each generator, and each step that is cut between two, has a weight of its own.
+        setting_up = work.generators * (dense**1.5 / 5e8 + 1e-3 + 3e-4 * size * (size > 512))
         return Resources(numbers * MB_PER_NUMBER, work.moves * seconds_per_fit + setting_up)
 
 

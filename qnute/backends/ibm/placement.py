@@ -18,8 +18,8 @@ def working_patch(patch: Patch, target: Target, journal: Journal, may_move: bool
     measured = journal.having("physical")
     physical = measured[-1][1]["physical"] if measured else None
     # A run stays where it was, whatever today's calibration favours.
-    if physical and are_in_service(target, physical):
-        return Patch(patch.qubits, target, physical)
+    if physical and are_in_service(target, physical, patch.on_a_line):
+        return Patch(patch.qubits, target, physical, on_a_line=patch.on_a_line)
     if not may_move:
         raise HardwareError(
             f"A qubit or link of the qubits {physical} is out of service, partway through a "
@@ -27,7 +27,7 @@ def working_patch(patch: Patch, target: Target, journal: Journal, may_move: bool
             "saved. Run again when they are back in service."
         )
     try:
-        healthy = best_qubits(target, patch.qubits)
+        healthy = best_qubits(target, patch.qubits, patch.on_a_line)
     except InputError:
         raise HardwareError(
             f"The device has no {patch.qubits} connected qubits in service. All counts so far are "
@@ -40,4 +40,4 @@ def working_patch(patch: Patch, target: Target, journal: Journal, may_move: bool
             physical,
             healthy,
         )
-    return Patch(patch.qubits, target, healthy)
+    return Patch(patch.qubits, target, healthy, on_a_line=patch.on_a_line)

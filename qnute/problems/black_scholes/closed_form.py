@@ -10,6 +10,8 @@ from qnute.problems.black_scholes.contracts import Leg, payoff
 from qnute.problems.black_scholes.market import Market
 from qnute.types import Array, Points, Times
 
+_MANY = 1 << 16
+
 
 @dataclass(frozen=True)
 class Greeks:
@@ -59,6 +61,10 @@ def exact_greeks(legs: Sequence[Leg], market: Market, spot: float) -> Greeks:
 
 
 def _normal_cdf(values: Array) -> Array:
+    if values.size >= _MANY:
+        from scipy.special import ndtr  # noqa: PLC0415
+
+        return np.asarray(ndtr(values))
     # Importing scipy.special would take longer than a whole run of the paper's.
     tails = map(math.erfc, (values.ravel() * -math.sqrt(0.5)).tolist())
     return np.asarray(np.fromiter(tails, float, values.size).reshape(values.shape) / 2)

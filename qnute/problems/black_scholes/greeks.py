@@ -7,11 +7,15 @@ from qnute.problems.black_scholes.market import Market
 from qnute.types import Points, Values
 
 _INTERPOLATION_POINTS = 6
+_FINE_ENOUGH = 1024  # points
 _LARGE_DEVIATION = 1.5  # σ√T
 
 
 def read_greeks(x: Points, prices: Values, market: Market, spot: float) -> Greeks:
     """From the polynomial through the grid's prices nearest to the spot."""
+    # On a very fine grid, neighbours differ by little more than their errors.
+    stride = max(1, len(x) // _FINE_ENOUGH)
+    x, prices = x[::stride], prices[::stride]
     count = min(_INTERPOLATION_POINTS, len(x))
     first = int(np.clip(np.searchsorted(x, spot) - count // 2, 0, len(x) - count))
     near = slice(first, first + count)

@@ -1,0 +1,77 @@
+"""e^(LΔt) for a large stiff stencil, from one sparse factorisation.
+
+With R = (1 − γΔt L)⁻¹, the exponential is R · Σ ℓ_j(1/γ) (1 − R)ʲ over the Laguerre polynomials
+ℓ_j. Five terms with 1/γ at the middle root of ℓ_5 are exact to fifth order, and damp every mode
+that should decay, however fast.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import laguerre
+
+from qnute.algebra.operator import Operator
+from qnute.algorithm.schedule import Piece
+from qnute.types import Array
+
+SOLVES = 5
+_POLE = float(laguerre.lagroots([0] * SOLVES + [1])[2])  # 1/γ
+_WEIGHTS = laguerre.lagvander(_POLE, SOLVES - 1)[0]
+# A kink is smoothed wrongly by the first slice. This many make that error fade to rounding.
+LEAST_SLICES = 32
+# The last term is far larger than the error. Above this share of the state, slices are halved.
+_LARGEST_LAST_TERM = 3e-5
+_MOST_HALVINGS = 8
+
+Solver = Callable[[Array], Array]
+
+
+def implicit_step(piece: Piece, state: Array) -> Array:
+    slices = math.ceil(LEAST_SLICES / piece.uses)
+    for halvings in range(_MOST_HALVINGS + 1):
+        count = slices << halvings
+        solve, moved = resolvent(piece.generator, piece.duration / count), state
+        for _ in range(count):
+            moved, last_term = one_slice(solve, moved)
+        # Only the last slice is judged, since what the others got wrong has been damped by then.
+        if last_term <= _LARGEST_LAST_TERM * np.linalg.norm(moved):
+            break
+    return moved
+
+
+def one_slice(solve: Solver, state: Array) -> tuple[Array, float]:
+    """The state after it, and the length of the series' last term."""
+    term = solve(state)
+    total = term.copy()
+    for weight in _WEIGHTS[1:]:
+        term -= solve(term)
+        total += weight * term
+    return total, float(abs(_WEIGHTS[-1]) * np.linalg.norm(term))
+
+
+@lru_cache(maxsize=2)
+def resolvent(generator: Operator, duration: float, adjoint: bool = False) -> Solver:
+    """R for a slice of this length, applied to a vector or to columns."""
+    from scipy.linalg import get_lapack_funcs  # noqa: PLC0415 (slow to import)
+    from scipy.sparse import eye_array  # noqa: PLC0415
+    from scipy.sparse.linalg import splu  # noqa: PLC0415
+
+    sparse = generator.sparse().conj().T if adjoint else generator.sparse()
+    matrix = eye_array(generator.size) - duration / _POLE * sparse
+    if np.abs(generator.diagonals).max(initial=0) > 1:
+        solve = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A").solve
+    else:
+        factorise, substitute = get_lapack_funcs(("gttrf", "gttrs"), dtype=matrix.dtype)
+        *factors, _ = factorise(*(matrix.diagonal(offset) for offset in (-1, 0, 1)))
+
+        def solve(right: Array) -> Array:
+            return np.asarray(substitute(*factors, right)[0])
+
+    def solve_any(right: Array) -> Array:
+        if np.iscomplexobj(right) and not generator.is_complex:
+            return np.asarray(solve(right.real) + 1j * solve(right.imag))
+        return np.asarray(solve(right))
+
+    return solve_any
