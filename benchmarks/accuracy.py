@@ -129,4 +129,4 @@ def device() -> None:
         process(sys.executable, "-m", "qnute", "run", "device", folder=Path(scratch))
         runs = qnute.load(Path(scratch, "results/device")).runs
     columns = ["algorithm_error", "frozen_price_error", "two_qubit_gates", "qpu_seconds"]
-    print(runs.groupby(["qubits", "option"])[columns].mean().round(2))
+    print(runs.groupby(["qubits", "option"])[columns].mean().round(2).to_string())
