@@ -13,11 +13,13 @@ from qnute.backends.shots import Shots
 from qnute.backends.statevector import StateVector
 from qnute.declarations import Component
 from qnute.problems.black_scholes.problem import BlackScholes
+from qnute.problems.heston.problem import Heston
 from qnute.problems.operator.problem import OwnOperator
 from qnute.problems.pde.problem import Pde
+from qnute.problems.two_assets.problem import TwoAssets
 
 BUILT_IN: list[type[Component]] = [
-    *(BlackScholes, Pde, OwnOperator),
+    *(BlackScholes, TwoAssets, Heston, Pde, OwnOperator),
     *(Joint, Split, Nonlocal, Staircase, Variational),
     *(FirstOrder, Exponential),
     *(StateVector, Shots, Aer, Ibm),

@@ -76,6 +76,9 @@ class Registry:
         takes_stepper = any(key.name == "stepper" for key in self._declared[run.parts["method"]])
         if takes_stepper and run.stepper != self._defaults["stepper"]:
             run.parts["stepper"] = self.find("stepper", run.stepper)
+        for part in run.parts.values():
+            for key in self._stricter[part]:
+                _check_bounds(key, getattr(run, key.name))
         return run
 
     def applying_to(self, run: Parameters) -> list[str]:
@@ -105,7 +108,10 @@ class Registry:
         self.components[kind, name] = component
 
     def _merge(self) -> None:
-        """One parameter for each name, which applies wherever any of its owners says so."""
+        """One parameter for each name, which applies wherever any of its owners says so.
+
+        It has the widest of their bounds. `assemble` holds each run to its own components'.
+        """
         first = {key.name: key for key in COMMON}
         for component in self.components.values():
             for key in component.parameters:
@@ -126,9 +132,21 @@ class Registry:
             if name in KINDS:
                 key = replace(key, choices=(*key.choices, *self.of_kind(name)))
             if name in owners and first[name] not in COMMON:
-                key = replace(key, applies=self._either(name, owners[name]))
+                key = replace(key, applies=self._either(name, owners[name]), **self._widest(name))
             self.parameters[name] = key
+        self._stricter = {
+            component: [key for key in keys if _bounds(key) != _bounds(self.parameters[key.name])]
+            for component, keys in self._declared.items()
+        }
         self._defaults = {name: key.default for name, key in self.parameters.items()}
+
+    def _widest(self, name: str) -> dict[str, Any]:
+        keys = [key for own in self._declared.values() for key in own if key.name == name]
+        lows, highs = zip(*map(_bounds, keys), strict=True)
+        return {
+            "at_least": None if None in lows else min(lows),
+            "at_most": None if None in highs else max(highs),
+        }
 
     def _ordered_names(self) -> Iterator[str]:
         for entry in ORDER:
@@ -145,6 +163,19 @@ class Registry:
             alike.setdefault((owner.kind, rest), []).append(owner.name)
         clauses = (f"{kind} is {' or '.join(names)}{rest}" for (kind, rest), names in alike.items())
         return Condition("; or ".join(clauses), lambda run: name in self.applying_to(run))
+
+
+def _bounds(key: Parameter) -> tuple[float | None, float | None]:
+    return key.at_least, key.at_most
+
+
+def _check_bounds(key: Parameter, value: float | None) -> None:
+    low, high = _bounds(key)
+    if value is None or ((low is None or low <= value) and (high is None or value <= high)):
+        return
+    from qnute.inputs.values import allowed  # noqa: PLC0415 (loads pydantic)
+
+    raise InputError(f"{key.name}: {value:g} is not allowed; give {allowed(key)}.")
 
 
 def _own(key: Parameter | str, first: dict[str, Parameter]) -> Parameter:

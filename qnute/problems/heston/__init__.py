@@ -1,0 +1,1 @@
+"""European options under Heston's stochastic variance, in the time to maturity τ."""

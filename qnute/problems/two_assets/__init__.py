@@ -1,0 +1,1 @@
+"""European options on two correlated assets, in the time to maturity τ."""
