@@ -93,6 +93,7 @@ class Parameter:
     symbol: str | None = None  # in tables and figures
     percent: bool = False  # may be written as 4%
     is_file: bool = False  # its value is a path, and the file's content is part of the run's id
+    table: str | None = None  # the parameter to which a path moves, if one is given for a number
     required: bool = False  # has no default after all
     unset: str = "none"  # what leaving out an optional parameter means, in a word
     canonical: Callable[[Any, Parameters], Any] | None = None  # one spelling for equal values
@@ -110,6 +111,22 @@ class Parameter:
     def when(self, condition: Condition) -> "Parameter":
         """The same parameter, for an owner to which it only applies sometimes."""
         return replace(self, applies=self.applies & condition)
+
+
+def with_table(key: Parameter, variable: str) -> tuple[Parameter, Parameter]:
+    """A number that may be given as the path of a table, and the companion that takes the path.
+
+    So the number's column of results holds only numbers. In a run with a table it is None.
+    """
+    companion = Parameter(
+        f"{key.name}_table",
+        None,
+        f"The path of a table of `{key.name}` by {variable}. A path given for `{key.name}` "
+        "moves here.",
+        is_file=True,
+        applies=key.applies,
+    )
+    return replace(key, table=companion.name, implied=True), companion
 
 
 @dataclass(frozen=True)

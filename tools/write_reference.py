@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from qnute.circuits.cost import count_settings
 from qnute.declarations import KINDS, Parameter
-from qnute.inputs.values import allowed, annotation
+from qnute.inputs.values import PATH_PATTERN, allowed, annotation
 from qnute.inputs.words import format_value
 from qnute.problems.black_scholes.generator import generator
 from qnute.registry import PARAMETERS, REGISTRY
@@ -37,7 +37,8 @@ def parameter_page() -> str:
         names = ", ".join(f"`{name}`" for name in (key.name, *key.aliases))
         default = key.unset if key.default is None else format_value(key.default)
         applies = "" if key.applies.text == "always" else key.applies.text
-        return f"| {names} | {default} | {allowed(key)} | {key.description} | {applies} |"
+        values = allowed(key) + (", or the path of a table" if key.table else "")
+        return f"| {names} | {default} | {values} | {key.description} | {applies} |"
 
     lines = [_INTRODUCTION, "## Parameters", ""]
     lines += ["| Key and aliases | Default | Allowed | Meaning | Applies when |", "|---" * 5 + "|"]
@@ -60,6 +61,8 @@ def json_schema() -> str:
         forms = [TypeAdapter(annotation(key)).json_schema()]
         if key.kind in (int, float):
             forms.append({"type": "string", "pattern": r"^[-+]?[\d.]+([eE][-+]?\d+| ?%)$"})
+        if key.table:
+            forms.append({"type": "string", "pattern": PATH_PATTERN})
         if key.optional:
             forms.append({"enum": [None, "none", "auto"]})
         if key.name in PARAMETERS:

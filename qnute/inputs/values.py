@@ -1,6 +1,7 @@
 """Turning what people write into a checked value."""
 
 import math
+import re
 from difflib import get_close_matches
 from functools import cache
 from numbers import Integral, Real
@@ -16,13 +17,19 @@ from qnute.inputs.words import plain_word, shorten
 LONGEST_NAME = 250
 
 _UNSET = ("", "none", "null", "~", "auto", "automatic")
+# What tells a path from a mistyped number: an ending such as .csv, or a name after a slash.
+PATH_PATTERN = r"\w\.[A-Za-z]\w+$|[/\\][A-Za-z_]"
+
+_PATH = re.compile(PATH_PATTERN)
 
 
 def convert(key: Parameter, written: object) -> Any:
-    """The value in the key's own type."""
+    """The value in the key's own type, or a path if the key may be a table."""
     text = written.strip() if isinstance(written, str) else None
     if key.optional and (written is None or (text is not None and text.lower() in _UNSET)):
         return None
+    if key.table and text and _is_path(text):
+        return text
     try:
         value = _adapter(key).validate_python(_interpret(key, written, text))
     except (ValidationError, ValueError, OverflowError):
@@ -55,6 +62,11 @@ def annotation(key: Parameter) -> Any:
         ge=key.at_least, le=key.at_most, allow_inf_nan=False if key.kind is float else None
     )
     return Annotated[key.kind, bounds]
+
+
+def _is_path(text: str) -> bool:
+    is_name = text.isprintable() and len(text) <= LONGEST_NAME
+    return is_name and bool(_PATH.search(text)) and parse_number(text) is None
 
 
 @cache
@@ -91,5 +103,7 @@ def _hint(key: Parameter, written: object) -> str:
         return " Leave out the thousands separator."
     if "," in text and isinstance(written, str):
         return " Write a list as [2, 4], and a number with a decimal point and no separators."
+    if key.table and isinstance(written, str) and text[:1].isalpha():
+        return f" If it is the path of a table, write ./{text} or give it as {key.table}."
     nearest = get_close_matches(plain_word(text), key.choices, n=1)
     return f" Did you mean {nearest[0]}?" if nearest else ""

@@ -84,12 +84,30 @@ class RunSpec:
 
 def resolve(given: Mapping[str, Any], library: "Library") -> RunSpec:
     """Look up what the parameters name, and then `settle` them."""
+    given = _with_paths_moved(given, library)
     run = REGISTRY.assemble(given)
     run.parts["problem"].resolve(run, library, given)
     for name, value in given.items():
         if PARAMETERS[name].is_file and value is not None and name in REGISTRY.applying_to(run):
             library.attach(run, name)
     return settle(run)
+
+
+def _with_paths_moved(given: Mapping[str, Any], library: "Library") -> dict[str, Any]:
+    """A path that stands for a number goes to that number's companion."""
+    moved = dict(given)
+    for name, value in given.items():
+        if (companion := PARAMETERS[name].table) is None or value is None:
+            continue
+        if given.get(companion) is not None:
+            raise InputError(
+                f"{name}: is given beside {companion}, which replaces it. Give only {name}, as "
+                "a number or as the path of a table."
+            )
+        if isinstance(value, str):
+            library.locate(name, value)  # so that a missing file is reported under this name
+            moved[companion] = moved.pop(name)
+    return moved
 
 
 def settle(draft: Parameters) -> RunSpec:
@@ -105,6 +123,8 @@ def settle(draft: Parameters) -> RunSpec:
         key, value = PARAMETERS[name], getattr(draft, name)
         if key.required and value is None:
             raise InputError(f"{name}: is missing. {key.description}")
+        if key.table and getattr(draft, key.table) is not None:
+            value = None  # the default would be a number that the run never used
         values[name] = key.canonical(value, draft) if key.canonical and value is not None else value
     run = REGISTRY.assemble(values)
     run.definitions, run.files = draft.definitions, draft.files

@@ -1,1 +1,1 @@
-"""Diffusion, drift and decay."""
+"""Diffusion, drift, decay and a source, in one or two dimensions."""

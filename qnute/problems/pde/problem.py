@@ -1,56 +1,74 @@
-"""Diffusion, drift and decay as a problem."""
+"""Diffusion, drift, decay and a source as a problem."""
 
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from qnute.declarations import Parameters
+import numpy as np
+
+from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.errors import InputError
 from qnute.inputs.words import plain_word
 from qnute.problems.base import Problem
 from qnute.problems.files import read_table, table_in_words
 from qnute.problems.model import Model
-from qnute.problems.pde.equation import PROFILES, Equation, fourier_series, tabulated_profile
-from qnute.problems.pde.parameters import PARAMETERS
+from qnute.problems.pde.coefficients import axes_of, equation_of, initial_of, source_of
+from qnute.problems.pde.parameters import PARAMETERS, TABULATED
+from qnute.problems.pde.profiles import PROFILES, Field, tabulated_initial
+from qnute.problems.pde.series import closed_form
+from qnute.problems.pde.source import split_off_source
+from qnute.types import Values
 
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
 
+_LEAST_QUBITS_AN_AXIS = 2
+# A source's dense solve or its double series, whichever the grid needs.
+_FOR_A_SOURCE = Resources(megabytes=400, seconds=5)
+
 
 class Pde(Problem):
-    """u_t = diffusion · u_xx − drift · u_x − decay · u."""
+    """u_t = diffusion · ∇²u − drift · ∇u − decay · u + source, in one or two dimensions."""
 
     name = "pde"
     parameters = PARAMETERS
 
     def build(self) -> Model:
         run = self.run
-        equation = Equation(**{item.name: getattr(run, item.name) for item in fields(Equation)})
-        if not equation.length > 1e-9 * max(1e-9, abs(equation.x_min)):
-            raise InputError(
-                f"x_max: {run.x_max:g} is not allowed; it must exceed x_min, {run.x_min:g}."
-            )
-        if "initial" in run.files:
-            table = read_table(run, "initial", profile=True)
-            profile = tabulated_profile(table, equation, run.qubits)
-        else:
-            profile = PROFILES[run.initial]
-        positions = equation.positions(1 << run.qubits)
-        x, initial = equation.x_min + equation.length * positions, profile(positions)
-        if not initial.any():
-            raise InputError("initial: the data are zero at every grid point. Use more qubits.")
+        equation = equation_of(run)
+        axes = equation.axes
+        field, source = initial_of(run, axes), source_of(run, axes[0])
+        initial = field.on_grid(axes)
+        forcing = Field.along_x(source, axes).on_grid(axes) if source else np.zeros(1)
+        if not (initial.any() or forcing.any()):
+            remedy = "Give a source" if run.initial == "zero" else "Use more qubits"
+            raise InputError(f"initial: the data are zero at every grid point. {remedy}.")
         cautions = []
-        if abs(equation.drift) * (x[1] - x[0]) > 2 * equation.diffusion:
+        if equation.can_oscillate:
             cautions.append(
                 "drift outweighs diffusion within one grid cell, so central differences can "
                 "oscillate. Use more qubits."
             )
-        return self.discretised(
-            axes={"x": x},
-            generator=equation.generator(x),
-            initial=initial,
-            exact=fourier_series(equation, profile, positions),
+        model = Model(
+            axes={axis.name: axis.points for axis in axes},
+            initial=initial.astype(float),
+            schedule=PiecewiseSchedule.constant(equation.generator(), run.maturity, run.steps),
+            exact=closed_form(equation, field, source, run.maturity),
             cautions=cautions,
+        )
+        return self._with_source(model, forcing) if forcing.any() else model
+
+    def _with_source(self, model: Model, source: Values) -> Model:
+        level_rate = -self.run.decay if _keeps_level(self.run) else None
+        split = split_off_source(model.schedule, model.initial, source, level_rate)
+        exact = model.exact
+        return replace(
+            model,
+            initial=split.state,
+            offset=split.offset,
+            exact=(lambda times: exact(times) + split.offset(times)) if exact else None,
+            cautions=[*model.cautions, *split.cautions],
         )
 
     @classmethod
@@ -62,8 +80,63 @@ class Pde(Problem):
 
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:
-        return {"x_min": 0.0, "x_max": 1.0}
+        low, high = 0.0, 1.0
+        return {
+            "x_min": low,
+            "x_max": high,
+            "y_min": low if run.x_min is None else run.x_min,
+            "y_max": high if run.x_max is None else run.x_max,
+            "boundary_y": run.boundary,
+        }
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        least = _LEAST_QUBITS_AN_AXIS * run.dimensions
+        if run.dimensions > 1 and run.qubits < least:
+            yield (
+                f"qubits: {run.qubits} is too few for two axes, which share them and need "
+                f"{_LEAST_QUBITS_AN_AXIS} each; give at least {least}, or dimensions: 1."
+            )
+            run = run.replace(qubits=least)  # so that it is said only once
+        yield from super().faults(run)
+
+    @classmethod
+    def classical_help(cls, run: Parameters) -> str:
+        # A source's steady state takes a linear solve on the whole grid, unless it is level.
+        if run.source_table or (run.source and not _keeps_level(run)):
+            return "propagator"
+        return super().classical_help(run)
+
+    @classmethod
+    def resources(cls, run: Parameters, work: Work) -> Resources:
+        needed = super().resources(run, work)
+        if not (run.source or run.source_table):
+            return needed
+        # At worst a second exact solution is followed, of twice the size.
+        doubled = Resources(300 * MB_PER_NUMBER * (1 << run.qubits), 2 * needed.seconds)
+        return needed + doubled + _FOR_A_SOURCE
 
     @classmethod
     def readings(cls, run: Parameters) -> list[str]:
-        return [table_in_words(run, name, profile=True) for name in run.files]
+        coefficients = {key.table: name for name, key in TABULATED.items()}
+        sentences = []
+        for name in run.files:
+            sentence = table_in_words(run, name, profile=True).removesuffix(".")
+            table = read_table(run, name, profile=True)
+            if name == "initial":
+                meaning = tabulated_initial(table, axes_of(run))[1]
+            else:
+                sentence = sentence.replace(
+                    "columns, x and u", f"columns, x and {coefficients[name]}"
+                )
+                meaning = f"it gives {coefficients[name]} at the grid points of x" * (
+                    table.ndim == 1
+                )
+            sentences.append("; ".join(filter(None, [sentence, meaning])) + ".")
+        return sentences
+
+
+def _keeps_level(run: Parameters) -> bool:
+    """Whether a u that is the same everywhere stays so, without a source."""
+    boundaries = (run.boundary, run.boundary_y)[: run.dimensions]
+    return "dirichlet" not in boundaries and run.decay_table is None

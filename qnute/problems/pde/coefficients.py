@@ -1,0 +1,73 @@
+"""A run's parameters and tables, as its axes, its equation and its data."""
+
+import math
+
+import numpy as np
+
+from qnute.declarations import Parameters
+from qnute.errors import InputError
+from qnute.problems.files import read_table
+from qnute.problems.pde.axis import Axis
+from qnute.problems.pde.equation import Equation
+from qnute.problems.pde.parameters import TABULATED
+from qnute.problems.pde.profiles import (
+    PROFILES,
+    Field,
+    Profile,
+    tabulated_initial,
+    tabulated_profile,
+)
+from qnute.types import Array
+
+
+def axes_of(run: Parameters) -> tuple[Axis, ...]:
+    y_qubits = run.qubits // 2 if run.dimensions == 2 else 0
+    x_size = 1 << (run.qubits - y_qubits)
+    x = Axis(name="x", boundary=run.boundary, low=run.x_min, high=run.x_max, size=x_size)
+    if run.dimensions == 1:
+        return (x,)
+    y = Axis(name="y", boundary=run.boundary_y, low=run.y_min, high=run.y_max, size=1 << y_qubits)
+    return x, y
+
+
+def equation_of(run: Parameters) -> Equation:
+    axes = axes_of(run)
+
+    def coefficient(name: str) -> Array | float:
+        profile = _tabulated(run, name, axes[0])
+        return profile(axes[0].positions) if profile else float(getattr(run, name))
+
+    return Equation(
+        axes=axes,
+        diffusion=coefficient("diffusion"),
+        drifts=(coefficient("drift"), run.drift_y)[: len(axes)],
+        decay=coefficient("decay"),
+    )
+
+
+def initial_of(run: Parameters, axes: tuple[Axis, ...]) -> Field:
+    if "initial" in run.files:
+        return tabulated_initial(read_table(run, "initial", profile=True), axes)[0]
+    return Field([[PROFILES[run.initial]]] * len(axes))
+
+
+def source_of(run: Parameters, x: Axis) -> Profile | None:
+    return (lambda s: np.full_like(s, run.source)) if run.source else _tabulated(run, "source", x)
+
+
+def _tabulated(run: Parameters, name: str, x: Axis) -> Profile | None:
+    """None if the coefficient is a number."""
+    key = TABULATED[name]
+    if key.table is None or key.table not in run.files:
+        return None
+    table = read_table(run, key.table, profile=True)
+    profile = tabulated_profile(name, table, x)
+    values = table[:, 1] if table.ndim == 2 else table
+    least = -math.inf if key.at_least is None else key.at_least
+    most = math.inf if key.at_most is None else key.at_most
+    if (outside := values[(values < least) | (values > most)]).size:
+        raise InputError(
+            f"{name}: {getattr(run, key.table)} holds {outside[0]:g}, which is not allowed; give "
+            f"numbers from {least:g} to {most:g}."
+        )
+    return profile
