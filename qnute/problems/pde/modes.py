@@ -26,7 +26,7 @@ class Modes:
 
     def __init__(self, axis: Axis, diffusion: float, drift: float, decay: float) -> None:
         self.axis, self._decay = axis, decay
-        self._spread, self._speed = diffusion / axis.length**2, drift / axis.length
+        self.spread, self._speed = diffusion / axis.length**2, drift / axis.length
         self._period = 1 if axis.boundary == "periodic" else 2
 
     @property
@@ -34,7 +34,7 @@ class Modes:
         boundary = self.axis.boundary
         if boundary == "periodic" or (boundary == "neumann" and not self._speed):
             return True
-        return boundary != "linear" and abs(self._speed) < _LARGEST_PECLET * self._spread
+        return boundary != "linear" and abs(self._speed) < _LARGEST_PECLET * self.spread
 
     @cached_property
     def numbers(self) -> Array:
@@ -46,7 +46,7 @@ class Modes:
         """Each mode grows as e^(rate·t)."""
         if self.axis.boundary == "periodic":
             return np.asarray(-self._damping - self._decay - 1j * self._speed * self._wavenumbers)
-        rates = -self._damping - (self._decay + self._speed * self._tilt / 2)
+        rates = -self._damping - (self._decay + self._speed * self.tilt / 2)
         if self.axis.boundary == "neumann":
             rates[0] = -self._decay
         return np.asarray(rates)
@@ -60,7 +60,7 @@ class Modes:
     def weights(self, profile: Profile) -> Array:
         """How much of each mode the profile holds."""
         fine = (np.arange(_FINE) + 0.5) / _FINE
-        untilt = np.exp(-self._tilt * fine)
+        untilt = np.exp(-self.tilt * fine)
         samples = profile(fine) * untilt
         if self.axis.boundary == "periodic":
             return self._transform(samples)
@@ -69,7 +69,7 @@ class Modes:
         # A level wall reflects the wave number k with the factor (k + i·tilt)/(k − i·tilt).
         mean = samples @ untilt / (untilt @ untilt)
         direct = self._transform(np.concatenate([samples - mean * untilt, np.zeros(_FINE)]))
-        reflection = np.exp(2j * np.arctan2(self._tilt, self._wavenumbers))
+        reflection = np.exp(2j * np.arctan2(self.tilt, self._wavenumbers))
         weights = direct + reflection * direct.conj()
         weights[0] = mean
         return np.asarray(weights)
@@ -87,12 +87,12 @@ class Modes:
         folded = np.zeros((cells, weights.shape[1]), dtype=complex)
         np.add.at(folded, self.numbers[kept] % cells, weights)
         values = np.fft.ifft(folded, axis=0, norm="forward")[first : first + size]
-        return np.asarray(values * np.exp(self._tilt * self.axis.positions)[:, None] + constant)
+        return np.asarray(values * np.exp(self.tilt * self.axis.positions)[:, None] + constant)
 
     @property
-    def _tilt(self) -> float:
+    def tilt(self) -> float:
         is_tilted = self._speed and self.axis.boundary != "periodic"
-        return self._speed / (2 * self._spread) if is_tilted else 0.0
+        return self._speed / (2 * self.spread) if is_tilted else 0.0
 
     @cached_property
     def _wavenumbers(self) -> Array:
@@ -100,7 +100,7 @@ class Modes:
 
     @cached_property
     def _damping(self) -> Array:
-        return np.asarray(self._spread * self._wavenumbers**2)
+        return np.asarray(self.spread * self._wavenumbers**2)
 
     def _transform(self, samples: Array) -> Array:
         """The samples lie in the middles of their cells, which costs each mode a phase."""

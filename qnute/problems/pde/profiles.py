@@ -104,7 +104,7 @@ def _lattice(table: Array, x: Axis, y: Axis) -> Field:
     ys, row = np.unique(table[:, 1], return_inverse=True)
     cells, counts = np.unique(row * len(xs) + column, return_counts=True)
 
-    def refusal(cell: int, fault: str) -> InputError:
+    def refusal(cell: int | np.integer, fault: str) -> InputError:
         return InputError(
             f"initial: the table {fault} at x = {xs[cell % len(xs)]:g}, y = "
             f"{ys[cell // len(xs)]:g}. Give one row for each pair of its x and its y, in the "

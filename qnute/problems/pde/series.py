@@ -17,6 +17,10 @@ from qnute.types import Array, Times
 # the longer axis, or at this mode if that is higher, so that it errs far less than the grid.
 _LEAST_DOUBLE_MODES = 512
 _MOST_DOUBLE_MODES = 1024
+# Within these the cut costs about 1e-5 of source × time. Drift magnifies it by e^(Péclet/2), and
+# weak diffusion (αT/length²) leaves a layer at the walls that is too thin for those modes.
+_LARGEST_DOUBLE_PECLET = 10.0
+_LEAST_DOUBLE_SPREAD = 1e-3
 
 
 def closed_form(
@@ -33,7 +37,7 @@ def closed_form(
     if not all(each.exist for each in modes):
         return None
     forced = _Forced(modes, source, duration, decays[0]) if source else None
-    if forced and not forced.is_affordable:
+    if forced and not forced.is_accurate:
         return None
     free = [_Free(*pair) for pair in zip(modes, initial.factors, strict=True)]
 
@@ -87,7 +91,11 @@ class _Forced:
         is_double = len(modes) > 1 and modes[1].axis.boundary == "dirichlet"
         self._modes = modes if is_double else modes[:1]
         self._highest = max(_LEAST_DOUBLE_MODES, 2 * max(self._sizes)) if is_double else math.inf
-        self.is_affordable = not is_double or self._highest <= _MOST_DOUBLE_MODES
+        self.is_accurate = not is_double or (
+            self._highest <= _MOST_DOUBLE_MODES
+            and sum(2 * abs(each.tilt) for each in modes) <= _LARGEST_DOUBLE_PECLET
+            and min(each.spread for each in modes) * duration >= _LEAST_DOUBLE_SPREAD
+        )
 
     def at(self, time: float) -> Array:
         alive = [
