@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qnute.declarations import Condition, Parameter, unless_set, when
+from qnute.declarations import Condition, Parameter, unless_set, when, when_set
 from qnute.problems.black_scholes.contracts import CONTRACTS
 from qnute.problems.black_scholes.grid import SMALLEST_PRICE
 from qnute.problems.parameters import X_MAX, X_MIN
@@ -89,13 +89,60 @@ OF_CONTRACTS = (
     CASH,
     SPOT,
 )
+OF_BARRIERS = (
+    Parameter(
+        "barrier",
+        None,
+        "The asset price that knocks the contract out or in, if it is ever touched.",
+        kind=float,
+        symbol="B",
+        **PRICE,
+    ),
+    Parameter(
+        "barrier_type",
+        None,
+        "Whether the barrier is met on the way down or up, and ends or starts the contract.",
+        kind=str,
+        choices=("down_out", "up_out", "down_in", "up_in"),
+        applies=when_set("barrier"),
+    ),
+    Parameter(
+        "rebate",
+        0.0,
+        "Cash that a knock-out pays at the hit, or a knock-in at expiry if there was no hit.",
+        at_least=0,
+        at_most=PRICE["at_most"],
+        applies=when_set("barrier"),
+    ),
+)
+OF_LOCAL_VOLATILITY = (
+    Parameter(
+        "elasticity",
+        1.0,
+        "β of the CEV model, in which σ(x) = volatility · (x/spot)^(β − 1).",
+        symbol="β",
+        at_least=-3,
+        at_most=3,
+    ),
+    Parameter(
+        "volatility_surface",
+        None,
+        "The path of a table of local volatilities by asset price and calendar time, in place of "
+        "`volatility`.",
+        is_file=True,
+    ),
+)
 PARAMETERS = (
     *OF_CONTRACTS,
-    *(CONSTANTS[constant].when(unless_set(curve)) for curve, constant in CURVES.items()),
+    *OF_BARRIERS,
+    RATE.when(unless_set("rate_curve")),
+    VOLATILITY.when(unless_set("volatility_curve") & unless_set("volatility_surface")),
+    DIVIDEND_YIELD.when(unless_set("dividend_curve")),
     *(
         Parameter(curve, None, f"A name from `curves`, in place of `{constant}`.", kind=str)
         for curve, constant in CURVES.items()
     ),
+    *OF_LOCAL_VOLATILITY,
     Parameter("grid", "log", "Even in ln x, or even in x.", choices=("log", "linear")),
     X_MIN,
     X_MAX,
@@ -110,7 +157,7 @@ AT_THE_SPOT = {
     for greek in ("price", "delta", "gamma", "theta")
     for name, meaning in {
         greek: f"The {greek} at the spot.",
-        f"exact_{greek}": "Its closed form.",
+        f"exact_{greek}": "Its closed form, or null if there is none.",
     }.items()
 }
 COLUMNS = AT_THE_SPOT | {"bond": "The face value added to the payoff."}
