@@ -28,6 +28,8 @@ _STIFF = 15.0
 _ALWAYS_FACTORISED = 4096  # beyond this size, only a stencil's LU factors are sure to fit
 # γ/Δt. No round number, so that 1/γ is not an eigenvalue of a hand-made generator.
 _SHIFT = 1 / math.e
+# Of its column's largest entry. Swapping rows for less would fill in a stencil's factors.
+_LEAST_PIVOT = 0.01
 _MOST_HALVINGS = 20
 # A nudge of a hundred times a run's rounding, and a change of ten times the trusted error.
 _NUDGE, _SENSITIVE = 1e-13, 0.1
@@ -167,7 +169,7 @@ def _resolvent(piece: Piece, kind: np.dtype) -> Callable[[Array], Array]:
     generator = piece.generator
     matrix = eye_array(generator.size) - _SHIFT * piece.duration * generator.sparse()
     solve: Callable[[Array], Array] = splu(
-        matrix.tocsc().astype(kind), permc_spec="MMD_AT_PLUS_A"
+        matrix.tocsc().astype(kind), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=_LEAST_PIVOT
     ).solve
     return solve
 

@@ -30,7 +30,7 @@ CORRELATION = Parameter(
 
 LEAST_QUBITS = 4  # two an axis, which leave two points between its ends
 LONGEST_MATURITY = 100
-_MOST_ADVISED_QUBITS = 16
+_MOST_TRIED_QUBITS = 14  # in search of a remedy; a finer grid would take longer than most runs
 _MOST_FITTED_QUBITS = 10  # beyond which only a staircase is quick
 # An error under this share of the contract's size is no reason to warn, however small the value.
 _NEGLIGIBLE = {"price": 1e-5, "delta": 1e-4, "delta_2": 1e-4}
@@ -38,11 +38,6 @@ _SAFETY = 1.1  # an advised grid must be this much better than it need be
 _INTERPOLATION_POINTS = 6
 _BISECTIONS = 60
 _FACTOR_ENTRIES = 300  # a point, in the sparse LU factors of the reference solution
-
-
-def axis_lengths(qubits: int) -> tuple[int, int]:
-    """The first axis gets any odd qubit."""
-    return 1 << (qubits + 1) // 2, 1 << qubits // 2
 
 
 def clustered(low: float, high: float, count: int, centres: Sequence[float], width: float) -> Array:
@@ -54,7 +49,8 @@ def clustered(low: float, high: float, count: int, centres: Sequence[float], wid
     def rank(points: Array) -> Array:
         return np.asarray(np.arcsinh((points[:, None] - np.array(centres)) / width).sum(axis=1))
 
-    wanted = np.linspace(*rank(np.array([low, high])), count)
+    least, most = rank(np.array([low, high]))
+    wanted = np.linspace(least, most, count)
     below, above = np.full(count, float(low)), np.full(count, float(high))
     for _ in range(_BISECTIONS):
         middle = (below + above) / 2
@@ -187,16 +183,20 @@ class PlaneOption(Problem):
                 f"nothing checks the price {where}, as the closed form's integral does not "
                 "converge for this market. Compare two values of qubits."
             ]
-        if not (misses := self._misses(last["value"])):
+        ours, on_grid, exact = (
+            self._read(last["value"]),
+            self._read(last["grid_value"]),
+            self._exact,
+        )
+        if not (misses := self._misses(ours, exact)):
             return []
-        of_the_grid = self._misses(last["grid_value"]).keys() & misses.keys()
-        remedies = [self._finer_grid()] if of_the_grid else []
-        if misses.keys() - of_the_grid:
+        remedies = [self._finer_grid(exact)] if self._misses(on_grid, exact) else []
+        if self._misses(ours, on_grid) or not remedies:
             remedies.append(in_words(causes))
-        gaps = ", ".join(f"{name} by {100 * share:.3g}%" for name, share in misses.items())
+        gaps = "; ".join(f"{name} is {ours[name]:.4g}, not {exact[name]:.4g}" for name in misses)
         return [
-            f"do not trust {' or '.join(misses)} {where}. The closed form differs: {gaps}. "
-            + " ".join(remedies)
+            f"do not trust {' or '.join(misses)} {where}, where the closed form differs by over "
+            f"{TRUSTED_ERROR:.0%}: {gaps}. {' '.join(remedies)}"
         ]
 
     @cached_property
@@ -214,32 +214,33 @@ class PlaneOption(Problem):
         read = {name: at_the_point(prices, *orders) for name, orders in self.derivatives.items()}
         return read | {"theta": -at_the_point(growth, 0, 0)}
 
-    def _misses(self, prices: Values, strictness: float = 1.0) -> dict[str, float]:
-        """The price and each delta that is too far off, with its error as a share of itself."""
-        ours, misses = self._read(prices), {}
-        for name, exact in (self._exact or {}).items():
-            if name in _NEGLIGIBLE:
-                unit = self.model.typical_size / np.power(self.point, self.derivatives[name]).prod()
-                gap = abs(ours[name] - exact)
-                if not strictness * gap <= max(
-                    TRUSTED_ERROR * abs(exact), _NEGLIGIBLE[name] * unit
-                ):
-                    misses[name] = gap / abs(exact) if exact else math.inf
+    def _misses(
+        self, ours: Mapping[str, float], truth: Mapping[str, float], strictness: float = 1.0
+    ) -> list[str]:
+        """Which of the price and the deltas are too far off."""
+        misses = []
+        for name in filter(truth.__contains__, _NEGLIGIBLE):
+            unit = self.model.typical_size / np.power(self.point, self.derivatives[name]).prod()
+            allowed = max(TRUSTED_ERROR * abs(truth[name]), _NEGLIGIBLE[name] * unit)
+            if not strictness * abs(ours[name] - truth[name]) <= allowed:
+                misses.append(name)
         return misses
 
-    def _finer_grid(self) -> str:
-        """Found by solving finer grids classically, so it is known to work."""
+    def _finer_grid(self, exact: Mapping[str, float]) -> str:
+        """Found by solving finer grids classically, so what it says to use is known to work."""
         run = self.run
-        for qubits in range(run.qubits // 2 * 2 + 2, _MOST_ADVISED_QUBITS + 1, 2):
+        for qubits in range(run.qubits // 2 * 2 + 2, _MOST_TRIED_QUBITS + 1, 2):
             finer = type(self)(run.replace(qubits=qubits, steps=1))
             state, norm = normalise(finer.model.initial)
             last = solve(finer.model.schedule, state)
             prices = norm * math.exp(last.log_growth) * last.state * finer.model.weight
-            if not finer._misses(prices, _SAFETY):
+            if not self._misses(finer._read(prices), exact, _SAFETY):
                 method = ", method: staircase" if qubits > _MOST_FITTED_QUBITS else ""
                 return f"The grid is the cause; use qubits: {qubits}{method}."
-        most = max(run.qubits, _MOST_ADVISED_QUBITS)
-        return f"The grid is the cause, and it would take more than {most} qubits to mend it."
+        return (
+            f"The grid is the cause; go beyond qubits: {max(run.qubits, _MOST_TRIED_QUBITS)}, with "
+            "method: staircase. Every two more qubits cut its error up to fourfold."
+        )
 
     @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:
@@ -259,5 +260,5 @@ class PlaneOption(Problem):
     @classmethod
     def resources(cls, run: Parameters, work: Work) -> Resources:
         """Also the reference's LU factors, and those of the grids that a warning may try."""
-        numbers = _FACTOR_ENTRIES << max(run.qubits, _MOST_ADVISED_QUBITS)
-        return super().resources(run, work) + Resources(2 * numbers * MB_PER_NUMBER, 5e-7 * numbers)
+        numbers = _FACTOR_ENTRIES << max(run.qubits, _MOST_TRIED_QUBITS)
+        return super().resources(run, work) + Resources(2 * numbers * MB_PER_NUMBER, 1e-6 * numbers)

@@ -24,6 +24,9 @@ LEAST_SLICES = 32
 # The last term is far larger than the error. Above this share of the state, slices are halved.
 _LARGEST_LAST_TERM = 3e-5
 _MOST_HALVINGS = 8
+# A diagonal entry stays the pivot down to this share of its column's largest. Strict pivoting
+# undoes the ordering wherever a mixed derivative is strong, and makes the factors far denser.
+_PIVOT_SHARE = 0.01
 
 Solver = Callable[[Array], Array]
 
@@ -61,7 +64,9 @@ def resolvent(generator: Operator, duration: float, adjoint: bool = False) -> So
     sparse = generator.sparse().conj().T if adjoint else generator.sparse()
     matrix = eye_array(generator.size) - duration / _POLE * sparse
     if np.abs(generator.diagonals).max(initial=0) > 1:
-        solve = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A").solve
+        solve = splu(
+            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=_PIVOT_SHARE
+        ).solve
     else:
         factorise, substitute = get_lapack_funcs(("gttrf", "gttrs"), dtype=matrix.dtype)
         *factors, _ = factorise(*(matrix.diagonal(offset) for offset in (-1, 0, 1)))

@@ -6,17 +6,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from qnute.declarations import Parameters
-from qnute.problems.plane import clustered
+from qnute.problems.plane import LEAST_QUBITS, clustered
 from qnute.types import Points
 
 # The prices reach so many standard deviations of ln x past the strikes, at a high variance.
-_REACH = 4.0
+_REACH = 3.0
 _FURTHEST = 20.0  # in ln x
 _DENSE_WITHIN = 0.4  # standard deviations of ln x, at the mean variance
 # The variance's tail is exponential. Its axis ends so many decay lengths out.
-_TAIL_LENGTHS = 8.0
+_TAIL_LENGTHS = 6.0
 _LEAST_HEADROOM = 2.0  # that end, over today's variance or the long one
-_DENSE_BELOW = 0.2  # of the mean variance
+_DENSE_BELOW = 0.5  # of the mean variance
+
+
+def axis_lengths(qubits: int) -> tuple[int, int]:
+    """Prices get more qubits, 8 of 14, as the solution is far smoother in the variance."""
+    of_variance = max((qubits - 1) // 2, LEAST_QUBITS // 2)
+    return 1 << qubits - of_variance, 1 << of_variance
 
 
 def mean_variance(run: Parameters) -> float:
@@ -31,7 +37,8 @@ def price_axis(run: Parameters, count: int, strikes: Sequence[float], spot: floa
     travel = (run.dividend_yield - run.rate) * time
     centres = [math.log(strike) + moved for strike in strikes for moved in (0, travel)]
     centres.append(math.log(spot))
-    reach = min(_REACH * math.sqrt((mean + _tail_length(run)) * time), _FURTHEST)
+    high = max(run.variance, run.long_variance, mean + _tail_length(run))
+    reach = min(_REACH * math.sqrt(high * time) + mean * time / 2, _FURTHEST)
     width = _DENSE_WITHIN * math.sqrt(mean * time)
     return np.exp(clustered(min(centres) - reach, max(centres) + reach, count, centres, width))
 

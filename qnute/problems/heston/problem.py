@@ -12,9 +12,10 @@ from qnute.problems.black_scholes.contracts import CONTRACTS, legs_of, payoff, s
 from qnute.problems.black_scholes.problem import BlackScholes
 from qnute.problems.heston import parameters as declared
 from qnute.problems.heston.closed_form import exact_greeks
-from qnute.problems.heston.grid import mean_variance, price_axis, variance_axis
+from qnute.problems.heston.generator import generator
+from qnute.problems.heston.grid import axis_lengths, mean_variance, price_axis, variance_axis
 from qnute.problems.model import Model
-from qnute.problems.plane import Differences, PlaneOption, axis_lengths, stencil
+from qnute.problems.plane import PlaneOption
 from qnute.types import Points
 
 if TYPE_CHECKING:
@@ -54,20 +55,8 @@ class Heston(PlaneOption):
         size = max(abs(leg.weight) * (1 if leg.is_digital else leg.strike) for leg in legs)
         weight = np.hypot(1, x / max(strikes)) / np.hypot(1, 1)
         self._check_payoff(values / (size * weight))
-        variance = y[:, None]
-        generator = stencil(
-            Differences.along(x),
-            _variance_differences(y),
-            deviations=(np.sqrt(variance) * x, run.vol_of_variance * np.sqrt(variance)),
-            correlation=run.correlation,
-            drifts=(
-                (run.rate - run.dividend_yield) * x,
-                run.mean_reversion * (run.long_variance - variance),
-            ),
-            rate=run.rate,
-        )
-        axes = {"Asset price x": x, "Variance y": y}
-        return self.weighted(axes, generator, np.tile(values, (len(y), 1)), weight, size)
+        axes, at_maturity = {"Asset price x": x, "Variance y": y}, np.tile(values, (len(y), 1))
+        return self.weighted(axes, generator(run, x, y), at_maturity, weight, size)
 
     def closed_form(self) -> dict[str, float] | None:
         return exact_greeks(self.run, self.legs, self.point[0])
@@ -110,10 +99,6 @@ class Heston(PlaneOption):
     def strikes(cls, row: Mapping[str, Any]) -> list[float]:
         return BlackScholes.strikes(row)
 
-
-def _variance_differences(y: Points) -> Differences:
-    """The slope at y = 0 is of second order too, as the variance may spend much time there."""
-    plain = Differences.along(y)
-    first = plain.first.tolil()
-    first[[0]] = plain.first.tocsr()[[0]] - (y[1] - y[0]) / 2 * plain.second.tocsr()[[1]]
-    return plain._replace(first=first.tocsr())
+    @classmethod
+    def spot(cls, row: Mapping[str, Any]) -> tuple[float, float] | None:
+        return row["spot"] or geometric_mean(cls.strikes(row)), row["variance"]

@@ -10,7 +10,7 @@ from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.inputs.words import plain_word, shorten
 from qnute.problems.model import Model
-from qnute.problems.plane import Differences, PlaneOption, axis_lengths, clustered, stencil
+from qnute.problems.plane import Differences, PlaneOption, clustered, stencil
 from qnute.problems.two_assets import parameters as declared
 from qnute.problems.two_assets.closed_form import exact_greeks
 from qnute.problems.two_assets.contracts import CONTRACTS, cell_averaged_payoff, payoff
@@ -82,7 +82,8 @@ class TwoAssets(PlaneOption):
         run = self.run
         volatilities = (run.volatility, run.volatility_2)
         carries = (run.rate - run.dividend_yield, run.rate - run.dividend_yield_2)
-        x, y = map(self._axis, axis_lengths(run.qubits), self.point, also, volatilities, carries)
+        lengths = (1 << (run.qubits + 1) // 2, 1 << run.qubits // 2)
+        x, y = map(self._axis, lengths, self.point, also, volatilities, carries)
         return x, y
 
     def _axis(self, count: int, spot: float, also: float, volatility: float, carry: float) -> Array:
@@ -121,6 +122,10 @@ class TwoAssets(PlaneOption):
                     f"{name}: σ√T is {deviation:.3g}, and the grid can only hold "
                     f"{_SMALLEST_DEVIATION:g} to {_LARGEST_DEVIATION:g}. Change it, or maturity."
                 )
+
+    @classmethod
+    def spot(cls, row: Mapping[str, Any]) -> tuple[float, float] | None:
+        return None if row["spot"] is None else (row["spot"], row["spot_2"])
 
     @classmethod
     def strikes(cls, row: Mapping[str, Any]) -> list[float]:
