@@ -1,10 +1,13 @@
 """The files that a run's parameters name. The readers load only if there is one."""
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qnute.declarations import Parameters
 from qnute.types import Array
+
+if TYPE_CHECKING:
+    from qnute.inputs.reading import Reading
 
 
 def read_table(run: Parameters, name: str, *, profile: bool = False) -> Array:
@@ -14,6 +17,18 @@ def read_table(run: Parameters, name: str, *, profile: bool = False) -> Array:
 
 def table_in_words(run: Parameters, name: str, *, profile: bool = False) -> str:
     return str(_read(run.files[name], run.definitions[name], profile).sentence(getattr(run, name)))
+
+
+def surface_reading(run: Parameters, name: str) -> "Reading":
+    """Its content is a `Surface`."""
+    return _read_surface(run.files[name], run.definitions[name])
+
+
+@lru_cache(maxsize=8)
+def _read_surface(path: str, digest: str) -> "Reading":
+    from qnute.inputs.surfaces import read_surface  # noqa: PLC0415
+
+    return read_surface(path, digest)
 
 
 @lru_cache(maxsize=8)  # a sweep asks once a run, and the digest pins the content

@@ -52,11 +52,18 @@ class Model:
     # Errors are judged against the solution's largest value, or this if it is smaller.
     typical_size: float = np.inf
     cautions: list[str] = field(default_factory=list)
+    # The points whose values are the answer, and so are stored and give the error columns. Any
+    # others are working space, such as the plain option that a knock-in turns into.
+    shown: slice = field(default_factory=lambda: slice(None))
 
     @property
     def x(self) -> Points:
         """The first axis."""
         return next(iter(self.axes.values()))
+
+    @property
+    def shown_weight(self) -> Array:
+        return np.broadcast_to(self.weight, len(self.initial))[self.shown]
 
     def frozen(self) -> Values:
         """What `initial` encodes, without the offset: the baseline of doing nothing."""

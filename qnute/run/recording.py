@@ -53,9 +53,13 @@ class Recorder:
         index = per_step["step"]
         stored = good & ((index % self._gap == 0) | (index == self._schedule.steps))
         self._tables["fidelities"].append({name: rows[good] for name, rows in per_step.items()})
+        shown = self._model.shown
         self._tables["values"].append(
-            {name: per_step[name][stored].repeat(len(self._frozen)) for name in ("step", "tau")}
-            | {name: rows[stored].ravel() for name, rows in per_point.items()}
+            {
+                name: per_step[name][stored].repeat(len(self._frozen[shown]))
+                for name in ("step", "tau")
+            }
+            | {name: rows[stored, shown].ravel() for name, rows in per_point.items()}
         )
         self.steps_recorded += int(good.sum())
         if not good.all():

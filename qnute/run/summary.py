@@ -11,13 +11,17 @@ from qnute.declarations import SAMPLED, Parameters
 from qnute.problems.base import Problem
 from qnute.types import Columns, Values
 
+# The points that a model shows may all be near 0, and then hold only the rounding of the others.
+_LEAST_SHOWN_SHARE = 1e-6
+
 
 def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, Any]:
     """For a run that reached its last step."""
     run, model = problem.run, problem.model
-    last = {name: column[-len(model.initial) :] for name, column in values.items()}
-    value, grid = last["value"] / model.weight, last["grid_value"] / model.weight
-    exact = last["exact_value"] / model.weight if model.exact else None
+    weight = model.shown_weight
+    last = {name: column[-len(weight) :] for name, column in values.items()}
+    value, grid = last["value"] / weight, last["grid_value"] / weight
+    exact = last["exact_value"] / weight if model.exact else None
     truth = grid if exact is None else exact
     summary: dict[str, Any] = {
         "fidelity_mean": steps["fidelity"].mean(),
@@ -27,7 +31,7 @@ def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, An
         "price_error": _distance(value, truth),
         "algorithm_error": _distance(value, grid),
         "grid_error": None if exact is None else _distance(grid, exact),
-        "frozen_price_error": _distance(model.frozen(), truth),
+        "frozen_price_error": _distance(model.frozen()[model.shown], truth),
         "readout_error": steps["readout_error"][-1] if SAMPLED.holds(run) else None,
         "residual_mean": steps["residual"][1:].mean(),
         "expectation": steps["expectation"][-1],
@@ -35,6 +39,9 @@ def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, An
     }
     causes = likely_causes(run, summary["residual_mean"], summary["substeps"])
     size_of_solution = min(model.typical_size, float(np.abs(grid).max()))
+    if len(weight) < len(model.initial):
+        least = _LEAST_SHOWN_SHARE * float(np.abs(model.initial).max())
+        size_of_solution = max(size_of_solution, least)
     error = summary["algorithm_error"] / max(size_of_solution, np.finfo(float).tiny)
     initial, _ = normalise(model.initial)
     cautions = [

@@ -50,6 +50,11 @@ def legs_of(run: Parameters) -> list[Leg]:
     return [Leg(kind, getattr(run, strike), weight * run.cash) for kind, strike, weight in legs]
 
 
+def size_of(legs: Sequence[Leg]) -> float:
+    """The amount of money against which errors are judged."""
+    return max(abs(leg.weight) * (1 if leg.is_digital else leg.strike) for leg in legs)
+
+
 def payoff(legs: Sequence[Leg], x: Points) -> Array:
     total = np.zeros(len(x))
     for leg in legs:

@@ -25,6 +25,7 @@ def read_greeks(x: Points, prices: Values, market: Market, spot: float) -> Greek
     offsets = (x[near] / spot) ** power - 1
     width = np.ptp(offsets)
     taylor = np.linalg.solve(np.vander(offsets / width, increasing=True), prices[near])
+    taylor = np.append(taylor, 0)  # two points, as beside a barrier, give no curvature
     slope, curvature = taylor[1] / width, 2 * taylor[2] / width**2
     price, delta = float(taylor[0]), float(power * slope / spot)
     gamma = float(power * (power * curvature + (power - 1) * slope) / spot**2)

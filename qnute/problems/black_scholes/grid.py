@@ -72,7 +72,8 @@ def grid_cautions(
     if widest > _WIDEST_CELL * deviation:
         cautions.append(
             "the grid is too coarse for the contract: a cell near the strike is wider than a "
-            "quarter of σ√T. " + _finer(x, widest / (_WIDEST_CELL * deviation), log_grid)
+            "quarter of σ√T. "
+            + finer_grid_advice(len(x), widest / (_WIDEST_CELL * deviation), log_grid)
         )
     below, above = _margins(market, _LEAST_REACH)
     if x[0] > min(strikes) * math.exp(-below) or x[-1] < max(strikes) * math.exp(above):
@@ -84,7 +85,7 @@ def grid_cautions(
     if peclet > 1:
         cautions.append(
             "drift outweighs diffusion within one grid cell, so central differences can "
-            "oscillate. " + _finer(x, peclet, log_grid)
+            "oscillate. " + finer_grid_advice(len(x), peclet, log_grid)
         )
     return cautions
 
@@ -97,9 +98,9 @@ def _margins(market: Market, deviations: float) -> tuple[float, float]:
     return float(reach - travel.min()), float(reach + travel.max())
 
 
-def _finer(x: Points, excess: float, log_grid: bool) -> str:
+def finer_grid_advice(points: int, excess: float, log_grid: bool) -> str:
     more = math.ceil(math.log2(excess))
-    if len(x) << more <= 1 << MOST_ADVISED_QUBITS:
+    if points << more <= 1 << MOST_ADVISED_QUBITS:
         return f"Use more qubits ({more} more would do)."
     if log_grid:
         return f"It would take {more} more qubits; bring x_min and x_max nearer to the strikes."

@@ -11,32 +11,45 @@ import numpy as np
 from qnute.algebra.operator import Operator
 from qnute.algorithm.schedule import PiecewiseSchedule
 from qnute.declarations import Parameters
-from qnute.errors import InputError
 from qnute.problems.base import Problem
 from qnute.problems.black_scholes import parameters as declared
-from qnute.problems.black_scholes.closed_form import exact_prices
-from qnute.problems.black_scholes.contracts import CONTRACTS, legs_of, payoff, smoothed_payoff
+from qnute.problems.black_scholes.closed_form import Greeks, exact_greeks, exact_prices
+from qnute.problems.black_scholes.contracts import (
+    CONTRACTS,
+    legs_of,
+    payoff,
+    size_of,
+    smoothed_payoff,
+)
 from qnute.problems.black_scholes.generator import generator, sparse_generator
+from qnute.problems.black_scholes.greeks import read_greeks
 from qnute.problems.black_scholes.grid import build_grid, grid_cautions
 from qnute.problems.black_scholes.market import Market
-from qnute.problems.black_scholes.rescaling import boundary_anchor, needed_bond
+from qnute.problems.black_scholes.rescaling import (
+    LARGEST_PLAIN_PAYOFF,
+    boundary_anchor,
+    check_payoff,
+    needed_bond,
+)
 from qnute.problems.black_scholes.spot import Spot
+from qnute.problems.files import surface_reading
 from qnute.problems.model import Model
-from qnute.types import Array, Columns, Times
+from qnute.types import Array, Columns, Points, Times, Values
 
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
+    from qnute.problems.black_scholes.exotic import Exotic
 
 __all__ = ["BlackScholes", "sparse_generator"]  # the manual imports the latter from here
 
 LONGEST_MATURITY = 100
-# Once the payoff passes this many strikes, its far end would take the state's digits from the
-# prices that matter. The state then holds the price divided by 1 + x/K.
-_LARGEST_PLAIN_PAYOFF = 1e3
 
 
 class BlackScholes(Problem):
-    """A European contract on one asset: ∂u/∂τ = ½σ²x² u″ + (r − q) x u′ − r u."""
+    """A European contract on one asset: ∂u/∂τ = ½σ²x² u″ + (r − q) x u′ − r u.
+
+    With a barrier or a local volatility, `Exotic` builds it.
+    """
 
     name = "black_scholes"
     parameters = declared.PARAMETERS
@@ -53,21 +66,19 @@ class BlackScholes(Problem):
         self.legs, self.market = legs_of(run), Market.from_curves(run.maturity, *curves)
 
     def build(self) -> Model:
+        if self._exotic:
+            return self._exotic.build()
         run, legs, market = self.run, self.legs, self.market
         strikes, log_grid = [leg.strike for leg in legs], run.grid == "log"
         bounds = {"spot": run.spot, "x_min": run.x_min, "x_max": run.x_max}
         x = build_grid(run.grid, run.qubits, market, strikes=strikes, **bounds)
         values = (smoothed_payoff if run.smoothing else payoff)(legs, x)
-        size = max(abs(leg.weight) * (1 if leg.is_digital else leg.strike) for leg in legs)
-        if np.abs(values).max() <= 1e-12 * size:
-            raise InputError(
-                "option: the payoff is zero at every grid point, and a quantum state cannot be. "
-                "Check that the legs do not cancel, or use more qubits."
-            )
+        size = size_of(legs)
+        check_payoff(values, size)
         anchored = run.rescale == "boundary"
         bond = needed_bond(x, values, market, signed=run.readout == "signed", anchored=anchored)
         anchor = boundary_anchor(x, values + bond, market) if anchored else None
-        weighted = log_grid and np.abs(values).max() > _LARGEST_PLAIN_PAYOFF * size
+        weighted = log_grid and np.abs(values).max() > LARGEST_PLAIN_PAYOFF * size
         weight = 1 + x / max(strikes) if weighted else 1.0
 
         @lru_cache(maxsize=4)
@@ -102,7 +113,22 @@ class BlackScholes(Problem):
 
     @cached_property
     def _spot(self) -> Spot:
-        return Spot(self, self.legs, self.market)
+        if exotic := self._exotic:
+            return Spot(self, self.market, exotic.read_greeks, exotic.exact_greeks())
+
+        def read(x: Points, prices: Values) -> Greeks:
+            return read_greeks(x, prices, self.market, self.run.spot)
+
+        return Spot(self, self.market, read, exact_greeks(self.legs, self.market, self.run.spot))
+
+    @cached_property
+    def _exotic(self) -> "Exotic | None":
+        run = self.run
+        if run.barrier is None and run.elasticity == 1 and run.volatility_surface is None:
+            return None
+        from qnute.problems.black_scholes.exotic import Exotic  # noqa: PLC0415 (loads SciPy)
+
+        return Exotic(run, self.legs, self.market)
 
     @classmethod
     def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
@@ -110,6 +136,10 @@ class BlackScholes(Problem):
 
         definitions.resolve_contract(run, library)
         definitions.resolve_curves(run, library)
+
+    @classmethod
+    def readings(cls, run: Parameters) -> list[str]:
+        return [surface_reading(run, name).sentence(getattr(run, name)) for name in run.files]
 
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:
@@ -126,6 +156,13 @@ class BlackScholes(Problem):
         if list(strikes.values()) != sorted(set(strikes.values())):
             given = ", ".join(f"{name}: {value:g}" for name, value in strikes.items())
             yield f"{given} is not allowed; a {run.option} needs {' < '.join(strikes)}."
+        if run.barrier is not None and run.barrier_type is None:
+            yield "barrier_type: is missing; give down_out, up_out, down_in or up_in."
+        if run.elasticity != 1 and run.spot is None:
+            yield "spot: is missing. With an elasticity, give the price at which σ is `volatility`."
+        if run.volatility_surface is not None and (run.elasticity != 1 or run.volatility_curve):
+            other = "volatility_curve" if run.volatility_curve else "elasticity"
+            yield f"volatility_surface: gives σ at every price and time. Leave it or {other} out."
 
     @classmethod
     def strikes(cls, row: Mapping[str, Any]) -> list[float]:

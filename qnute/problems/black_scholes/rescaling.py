@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qnute.errors import InputError
 from qnute.problems.black_scholes.market import Market
 from qnute.problems.model import Anchor, Curve
 from qnute.types import Points, Values
@@ -9,6 +10,17 @@ from qnute.types import Points, Values
 # A boundary value under this share of the largest payoff would magnify every error.
 _LEAST_ANCHOR = 1e-3
 _ROUNDING = 1e-9
+# Once the payoff passes this many strikes, its far end would take the state's digits from the
+# prices that matter. The state then holds the price divided by 1 + x/K.
+LARGEST_PLAIN_PAYOFF = 1e3
+
+
+def check_payoff(payoff: Values, size: float) -> None:
+    if np.abs(payoff).max() <= 1e-12 * size:
+        raise InputError(
+            "option: the payoff is zero at every grid point, and a quantum state cannot be. "
+            "Check that the legs do not cancel, or use more qubits."
+        )
 
 
 def boundary_anchor(x: Points, payoff: Values, market: Market) -> Anchor:
