@@ -1,21 +1,24 @@
 """Which figures a study gets. Planning reads this, so it loads no plotting library."""
 
-from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from qnute.declarations import SAMPLED
-from qnute.run.spec import RunSpec
 from qnute.study.axes import find_axes
+
+if TYPE_CHECKING:
+    from qnute.study.expansion import Study
 
 FIGURES = (
     *("prices", "solution", "fidelity", "fidelity_time", "price_error"),
-    *("convergence", "locality", "shots", "cost", "expectation"),
+    *("convergence", "locality", "shots", "cost", "expectation", "greeks", "maps"),
 )
 FIGURE_FORMATS = ("png", "pdf")
 TABLE_FORMATS = ("csv", "md", "tex")
 LEAST_POINTS_FOR_ORDER = 3
 
 
-def figures_for(specs: Collection[RunSpec]) -> list[str]:
+def figures_for(study: "Study") -> list[str]:
+    specs = study.runs.values()
     runs, axes = [spec.parameters for spec in specs], set(find_axes(specs))
     priced, on_grid = (
         [getattr(run.parts["problem"], trait) for run in runs] for trait in ("priced", "on_grid")
@@ -30,7 +33,9 @@ def figures_for(specs: Collection[RunSpec]) -> list[str]:
         "convergence": "domain_size" not in axes and len(refined) >= LEAST_POINTS_FOR_ORDER,
         "locality": "domain_size" in axes and ("method" in axes or "qubits" not in axes),
         "shots": "shots" in axes,
-        "cost": "max_rotations" in axes or any(sampled),
+        "cost": "max_rotations" in axes or (any(sampled) and len(runs) > 1),
+        "greeks": any(run.spot is not None for run in runs),
+        "maps": any(estimate.axes == 2 for estimate in study.estimates.values()),
         "expectation": not all(on_grid),
     }
     return [name for name in FIGURES if conditions.get(name, True)]

@@ -9,13 +9,15 @@ from qnute.registry import PARAMETERS
 _MEASURES = (
     *("fidelity_mean", "fidelity_std", "frozen_fidelity_mean"),
     *("price_error", "algorithm_error", "grid_error", "price", "exact_price"),
+    *("delta", "exact_delta", "delta_2", "exact_delta_2"),
+    *("gamma", "exact_gamma", "theta", "exact_theta"),
 )
 _WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price")
 
 
 def key_columns(data: StudyData) -> list[str]:
     """The paper's three, and whatever else was swept."""
-    wanted = {"option", "qubits", "domain_size", *data.axes}
+    wanted = {"option", "qubits", "domain_size", *data.axes, *data.also_differing}
     used = (name for name in PARAMETERS if name in wanted)
     return [name for name in used if any(run[name] is not None for run in data.runs)]
 
@@ -28,7 +30,7 @@ def table_cells(data: StudyData) -> list[tuple[Row, Row]]:
 def _figures(runs: list[Row], has_seeds: bool) -> Row:
     figures: Row = {"seeds": len(runs)} if has_seeds else {}
     for name in _MEASURES:
-        values = [run[name] for run in runs if run[name] is not None]
+        values = [run[name] for run in runs if run.get(name) is not None]
         figures[name] = fmean(values) if values else None
         if has_seeds and name in _WITH_SPREAD:
             figures[f"{name}_seed_std"] = stdev(values) if len(values) > 1 else None

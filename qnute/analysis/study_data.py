@@ -1,5 +1,7 @@
 """A study's results, as tables and figures read them."""
 
+import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -38,6 +40,7 @@ class StudyData:
         self.has_seeds = "seed" in notes["axes"]
         # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
+        self.also_differing = _also_differing(self.runs, notes["axes"])
 
     def rows_of(self, table: str, runs: Sequence[Row], *, last_step: bool = False) -> pa.Table:
         """Only these runs' rows are ever held, however large the study."""
@@ -54,13 +57,37 @@ class StudyData:
             return pa.Table.from_batches(parts, file.schema_arrow)
 
 
+def _also_differing(runs: Sequence[Row], axes: Sequence[str]) -> list[str]:
+    """What tells runs apart without being swept, such as a device that only some backends have."""
+
+    def differs(name: str) -> bool:
+        values = {run[name] for run in runs}
+        if name == "domain_size" and all(run[name] in (None, run["qubits"]) for run in runs):
+            return False
+        # That a parameter stands at its default wherever it applies goes without saying.
+        plain = {None, PARAMETERS[name].default} if name != "shots" else {None}
+        return len(values) > 1 and not values <= plain
+
+    return [name for name in PARAMETERS if name not in (*axes, "seed") and differs(name)]
+
+
 def parameters_of(run: Row) -> Parameters:
-    return REGISTRY.assemble({name: run[name] for name in PARAMETERS if run[name] is not None})
+    """Without the paths of its files, which the tables do not hold."""
+    parameters = REGISTRY.assemble(
+        {name: run[name] for name in PARAMETERS if run[name] is not None}
+    )
+    parameters.definitions = json.loads(run["definitions"] or "{}")
+    return parameters
 
 
 def problem_of(run: Row) -> type[Problem]:
     problem: type[Problem] = REGISTRY.find("problem", run["problem"])
     return problem
+
+
+def axis_names(run: Row) -> list[str]:
+    names: list[str] = json.loads(run["axes"] or "[]")
+    return names or ["Asset price x" if problem_of(run).priced else "x"]
 
 
 def shared_help(runs: Iterable[Row]) -> str | None:
@@ -79,6 +106,8 @@ def value_text(run: Row, name: str) -> str:
     """Empty if the parameter does not apply to the run."""
     if run[name] is not None:
         text = format_value(run[name])
+        if name == "shots" and re.fullmatch("[1-9]0{5,}", text):
+            return f"{text[0]}e{len(text) - 1}"
         return _OPTION_TITLES.get(text, text) if name == "option" else text
     if name not in PARAMETERS:
         return "not recorded"

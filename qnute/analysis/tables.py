@@ -24,6 +24,10 @@ _PRINTED = {
     "grid_error": ("grid error", ".3g"),
     "price": ("price", ".6g"),
     "exact_price": ("closed form", ".6g"),
+    "delta": ("delta", ".4g"),
+    "delta_2": ("second delta", ".4g"),
+    "gamma": ("gamma", ".4g"),
+    "theta": ("theta", ".4g"),
 }
 
 # A phrase of each warning, and the few words that stand for it in print.

@@ -1,6 +1,7 @@
 """Keyword arguments, checked exactly as a study file's keys are."""
 
 import inspect
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -74,8 +75,7 @@ class Arguments:
                     raise InputError(
                         f"{name} is not a parameter of {self._function}. Leave it out."
                     )
-                value_is_class = name in KINDS and not isinstance(value, str)
-                values[name] = convert(PARAMETERS[name], value.name if value_is_class else value)
+                values[name] = convert(PARAMETERS[name], _as_written(name, value))
         faults.raise_any()
         return values
 
@@ -84,6 +84,13 @@ class Arguments:
             for name in (key.name for key in PARAMETERS.values() if written in key.aliases):
                 message = re.sub(rf"\b{name}(?=:| =| has no| is not a par)", written, message)
         return message
+
+
+def _as_written(name: str, value: Any) -> Any:
+    """As a study file would have it."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.name if name in KINDS and not isinstance(value, str) else value
 
 
 def refuse_hardware(spec: RunSpec) -> None:

@@ -1,8 +1,10 @@
 """Pricing one contract."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from qnute.api.arguments import Arguments, refuse_hardware
 from qnute.backends.base import Backend
 from qnute.errors import AccuracyWarning, DivergedError, InputError
 from qnute.inputs.library import Library
+from qnute.problems.base import Problem
 from qnute.registry import PARAMETERS
 from qnute.run.run import Run
 from qnute.run.spec import resolve
@@ -22,7 +25,7 @@ from qnute.study.checks import check_run
 class Quote:
     """The first four come from the QNUTE state, the rest from the closed form.
 
-    Theta is per year.
+    Theta is per year. What has no closed form is NaN.
     """
 
     price: float
@@ -35,12 +38,21 @@ class Quote:
     exact_theta: float
 
 
+@dataclass(frozen=True)
+class TwoAssetQuote(Quote):
+    """`delta` and `gamma` are with respect to the first asset, and `delta_2` to the second."""
+
+    delta_2: float
+    exact_delta_2: float
+
+
 def price(
     option: str = "call",
     *,
     spot: float,
     contracts: Mapping[str, Any] | None = None,
     curves: Mapping[str, Any] | None = None,
+    problem: str | type[Problem] = "black_scholes",
     strike: float = 75.0,
     strike_low: float = 50.0,
     strike_high: float = 100.0,
@@ -52,6 +64,19 @@ def price(
     rate_curve: str | None = None,
     volatility_curve: str | None = None,
     dividend_curve: str | None = None,
+    barrier: float | None = None,
+    barrier_type: str | None = None,
+    rebate: float = 0.0,
+    elasticity: float = 1.0,
+    volatility_surface: str | PathLike[str] | None = None,
+    spot_2: float | None = None,
+    volatility_2: float = 0.2,
+    dividend_yield_2: float = 0.0,
+    correlation: float = 0.0,
+    variance: float = 0.04,
+    mean_reversion: float = 1.5,
+    long_variance: float = 0.04,
+    vol_of_variance: float = 0.3,
     qubits: int = 6,
     grid: str = "log",
     x_min: float | None = None,
@@ -85,6 +110,7 @@ def price(
         spot: Today's asset price.
         contracts: Named lists of legs, each a mapping with `type`, `strike` and `weight`.
         curves: Named mappings from a calendar time to the value from then on.
+        problem: The model: "black_scholes", "two_assets", "heston", or a class of your own.
         strike: The strike; for a butterfly, the middle one.
         strike_low: The lower strike of a spread, strangle or butterfly.
         strike_high: Its upper strike.
@@ -96,7 +122,21 @@ def price(
         rate_curve: A name from `curves`, in place of `rate`.
         volatility_curve: A name from `curves`, in place of `volatility`.
         dividend_curve: A name from `curves`, in place of `dividend_yield`.
-        qubits: n. The grid has 2ⁿ points; 8 qubits give about five digits.
+        barrier: The asset price that knocks the contract out or in, if it is ever touched.
+        barrier_type: "down_out", "up_out", "down_in" or "up_in".
+        rebate: Cash that a knock-out pays at the hit, or a knock-in at expiry without one.
+        elasticity: β of the CEV model, in which σ(x) = volatility · (x/spot)^(β − 1).
+        volatility_surface: The path of a table of local volatilities by price and time.
+        spot_2: Today's price of the second asset. By default `spot`.
+        volatility_2: The second asset's volatility.
+        dividend_yield_2: The second asset's dividend yield.
+        correlation: Of the two assets, or in Heston's model of the price and its variance.
+        variance: Today's variance in Heston's model.
+        mean_reversion: The rate at which that variance returns to `long_variance`.
+        long_variance: Its level in the long run.
+        vol_of_variance: Its own volatility.
+        qubits: n. The grid has 2ⁿ points; 8 qubits give about five digits. Two axes need about
+            14, and so `method="staircase"`.
         grid: Even in ln x ("log"), or even in x ("linear").
         x_min: The grid's lower end. By default it lies well below the strikes and the spot.
         x_max: The grid's upper end, likewise.
@@ -148,6 +188,10 @@ def price(
             if content is not None:
                 library.add_section(section, content)
         spec = resolve(given | {"store_every": PARAMETERS["steps"].at_most}, library)
+        if not spec.parameters.parts["problem"].priced:
+            raise InputError(
+                f"problem: {spec.parameters.problem} has no prices. Run it in a study."
+            )
         refuse_hardware(spec)
         check_run(spec)
         idle, summary = arguments.idle(given, spec), Run(spec).finish(in_full=False).summary
@@ -155,4 +199,6 @@ def price(
         raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
     for message in [*idle, *(summary["warnings"] or "").splitlines()]:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return Quote(*(summary[item.name] for item in fields(Quote)))
+    kind = TwoAssetQuote if "delta_2" in summary else Quote
+    numbers = (summary.get(item.name) for item in fields(kind))
+    return kind(*(math.nan if number is None else number for number in numbers))

@@ -3,11 +3,13 @@
 import argparse
 import inspect
 import json
+import math
 import re
 import sys
 import warnings
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from qnute.api.pricing import price
 from qnute.cli.layout import aligned
@@ -29,7 +31,9 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     for key in filter(None, map(PARAMETERS.get, inspect.signature(price).parameters)):
         flags = dict.fromkeys([f"--{key.name.replace('_', '-')}", f"--{key.name}"])
         default = "" if key.default is None else f" Default: {format_value(key.default)}."
-        parser.add_argument(*flags, metavar="X", help=key.description + default)
+        parser.add_argument(
+            *flags, metavar="X", help=(key.description + default).replace("%", "%%")
+        )
     given = vars(parser.parse_args(_with_negatives_attached(argv)))
     as_json = given.pop("json", False)
     if "contract" in given:
@@ -42,7 +46,8 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         raise InputError("spot: is missing. Give today's asset price, as in --spot 100.")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
-        quote = asdict(price(**parameters))
+        numbers = asdict(price(**parameters))
+    quote = {name: None if math.isnan(number) else number for name, number in numbers.items()}
     cautions = [str(item.message) for item in caught if item.category is AccuracyWarning]
     print(json.dumps(quote | {"warnings": cautions}, indent=2) if as_json else _table(quote))
     for caution in cautions:
@@ -61,10 +66,11 @@ def _with_negatives_attached(argv: list[str]) -> list[str]:
     return words
 
 
-def _table(quote: dict[str, float]) -> str:
+def _table(quote: dict[str, Any]) -> str:
     rows = [["", "QNUTE", "closed form", "difference"]]
-    for name in ("price", "delta", "gamma", "theta"):
+    for name in (name for name in quote if not name.startswith("exact_")):
         ours, exact = quote[name], quote[f"exact_{name}"]
         label = "theta (per year)" if name == "theta" else name
-        rows.append([label, f"{ours:#.7g}", f"{exact:#.7g}", f"{ours - exact:+.1e}"])
+        beside = ["none", ""] if exact is None else [f"{exact:#.7g}", f"{ours - exact:+.1e}"]
+        rows.append([label, f"{ours:#.7g}", *beside])
     return aligned(rows, text_columns=1)

@@ -50,7 +50,7 @@ class Plan:
 
     @cached_property
     def figures(self) -> list[str]:
-        return figures_for(self.runs.values())
+        return figures_for(self.study)
 
     @cached_property
     def tables(self) -> list[str]:

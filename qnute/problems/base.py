@@ -119,6 +119,11 @@ class Problem(Component, ABC):
             yield "signs lost in the read-out (use readout: signed)"
 
     @classmethod
+    def spot(cls, row: Mapping[str, Any]) -> tuple[float, float] | None:
+        """With two axes, the point through which figures cut their slice. None is the middle."""
+        return None
+
+    @classmethod
     def strikes(cls, row: Mapping[str, Any]) -> list[float]:
         """The points that figures mark, from the run's row of runs.parquet."""
         return []

@@ -29,8 +29,8 @@ X_MAX = Parameter(
 INITIAL = Parameter(
     "initial",
     None,
-    "For a pde: sine (the default), gaussian, triangle or box. For an operator: uniform (the "
-    "default), neel, or bits such as '0011'. For either, the path of a table.",
+    "For a pde: sine (the default), gaussian, triangle, box, uniform or zero. For an operator: "
+    "uniform (the default), neel, or bits such as '0011'. For either, the path of a table.",
     kind=str,
     unset="auto",
 )

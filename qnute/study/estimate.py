@@ -25,6 +25,7 @@ class Estimate:
     memory_mb: float
     seconds: float
     cautions: tuple[str, ...]
+    axes: int  # of the grid
 
 
 def estimate(spec: RunSpec) -> Estimate:
@@ -40,7 +41,7 @@ def _estimate(text: str, _parts: tuple[type, ...]) -> Estimate:
     model = run.parts["problem"](run).model
     work = run.parts["method"].work(run, model.schedule, normalise(model.initial)[0])
     needed = resources(run, work)
-    return Estimate(work, needed.megabytes, needed.seconds, tuple(model.cautions))
+    return Estimate(work, needed.megabytes, needed.seconds, tuple(model.cautions), len(model.axes))
 
 
 def resources(run: Parameters, work: Work) -> Resources:

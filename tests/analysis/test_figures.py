@@ -7,7 +7,9 @@ from qnute.analysis.figures import DRAWERS, draw_figure
 from qnute.analysis.figures.arrangement import arrange
 from qnute.analysis.figures.sweeps import fitted_order
 from qnute.analysis.study_data import StudyData
-from tests.support import ROOT, stored_study, study
+from qnute.analysis.tables import write_tables
+from tests.quantlib_oracle import greeks
+from tests.support import PAPER_GRID, ROOT, stored_study, study
 
 OPERATORS = {"operators": {"h": {"XX": 1, "ZI": "1j"}, "huge": {"II": 1e4}}}
 STUDIES = {
@@ -39,6 +41,13 @@ STUDIES = {
         "max_rotations": [1, 2],
         **OPERATORS,
     },
+    "two axes": {"problem": "pde", "dimensions": [1, 2], "qubits": [4, 5]},
+    "greeks": {
+        "spot": [70, 80],
+        "option": ["call", "put"],
+        "method": ["joint", "variational"],
+        "n": 2,
+    },
     "odd names": {
         "option": r"$\broken{$",
         "contracts": {r"$\broken{$": [{"type": "put", "strike": 9}]},
@@ -50,7 +59,7 @@ STUDIES = {
 def test_every_figure_of_any_study_is_drawn(tmp_path, config):
     config = config | {"steps": 4}
     data = StudyData(stored_study(tmp_path, **config))
-    for name in figures_for(study(**config).runs.values()):
+    for name in figures_for(study(**config)):
         draw_figure(data, name)
         assert b"qnute format 2" in (data.folder / f"figures/{name}.png").read_bytes()
         assert (data.folder / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
@@ -81,7 +90,11 @@ def test_the_plotted_points_are_the_stored_numbers(wide):
     canvas, runs = DRAWERS["price_error"](wide), qnute.load(wide.folder).runs
     marked = [line for axes in canvas.figure.axes for line in axes.lines if line.get_marker()]
     plotted = np.concatenate([line.get_ydata() for line in marked])
-    np.testing.assert_allclose(np.sort(plotted), np.sort(runs["algorithm_error"].clip(lower=1e-16)))
+    stored = np.append(runs["price_error"], runs["algorithm_error"].clip(lower=1e-16))
+    np.testing.assert_allclose(np.sort(plotted), np.sort(stored))
+    [top, _] = next(iter(canvas.panels.values()))
+    assert top.get_ylabel() == "Largest price error"
+    assert set(top.lines[0].get_ydata()) <= set(runs["price_error"])
 
 
 def test_the_fitted_order():
@@ -107,16 +120,52 @@ def test_unrelated_cases_get_a_panel_each_and_stand_at_their_own_values(tmp_path
 def test_the_closed_form_spans_every_curve(tmp_path, config):
     data = StudyData(stored_study(tmp_path, qubits=7, steps=2, **config))
     [axes] = DRAWERS["prices"](data).figure.axes
-    drawn = np.concatenate([line.get_xdata() for line in axes.lines if line.get_color() == "black"])
+    drawn = np.concatenate(
+        [line.get_xdata() for line in axes.lines if line.get_gid() == "reference"]
+    )
     x = qnute.load(data.folder).prices["x"]
-    assert (drawn.min(), drawn.max()) == (x.min(), x.max())
+    assert (drawn.min(), drawn.max()) == pytest.approx((x.min(), x.max()))
 
 
 def test_every_figure_shows_classical_help_where_it_differs(tmp_path):
     config = {"n": 2, "steps": 2, "backend": "shots", "circuit": ["compressed", "cumulative"]}
     data = StudyData(stored_study(tmp_path, shots=[100, 1000], **config))
-    for name in figures_for(study(shots=[100, 1000], **config).runs.values()):
+    for name in figures_for(study(shots=[100, 1000], **config)):
         canvas = DRAWERS[name](data)
         words = " ".join([*canvas.panels, *canvas._legend])
         assert "classical help: none" in words
         assert "classical help: preparation" in words
+
+
+def test_the_closed_form_is_drawn_between_the_grid_points_too(tmp_path):
+    data = StudyData(stored_study(tmp_path, qubits=2, steps=2, **PAPER_GRID))
+    [axes] = DRAWERS["prices"](data).figure.axes
+    [curve] = (line for line in axes.lines if line.get_gid() == "reference")
+    assert np.interp(75, *curve.get_data()) == pytest.approx(
+        greeks([("call", 75, 1)], 75)[0], abs=1e-3
+    )
+
+
+def test_whatever_differs_between_runs_is_in_their_labels(tmp_path):
+    cases = [{"backend": "statevector"}, {"backend": "aer", "device": "fake_manila", "shots": 200}]
+    data = StudyData(stored_study(tmp_path, qubits=2, steps=1, time=0.1, cases=cases))
+    write_tables(data)
+    texts = [" ".join(DRAWERS[name](data)._legend) for name in ("prices", "fidelity_time")]
+    for text in [*texts, (data.folder / "fidelity_table.md").read_text()]:
+        assert all(word in text for word in ("fake_manila", "200", "first_order", "exponential"))
+
+
+def test_rows_and_columns_follow_one_parameter_each_and_share_a_scale(wide):
+    canvas = DRAWERS["fidelity_time"](wide)
+    canvas.save(wide.folder / "figure")
+    by_column = {}
+    for title, [axes] in canvas.panels.items():
+        by_column.setdefault(axes.get_subplotspec().colspan.start, set()).add(title.split(", ")[-1])
+    assert len(by_column) > 1
+    assert all(len(last_parts) == 1 for last_parts in by_column.values())
+    assert len({axes.get_ylim() for axes in canvas.figure.axes}) == 1
+
+
+def test_cost_leaves_out_what_the_sweep_does_not_change(tmp_path):
+    data = StudyData(stored_study(tmp_path, qubits=2, steps=2, backend="shots", shots=[100, 1000]))
+    assert [axes.get_xlabel() for axes in DRAWERS["cost"](data).figure.axes] == ["Total shots"]

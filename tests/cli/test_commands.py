@@ -110,3 +110,22 @@ def test_help_imports_no_library():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "circuit" in done.stdout
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "call --barrier 70 --barrier-type down_in --rebate 1 --qubits 8",
+        "put --elasticity 0.5 --qubits 8",
+        "spread_call --problem two_assets --spot-2 70 --strike 5 --qubits 12 --method staircase",
+        "call --problem heston --correlation -0.7 --qubits 12 --method staircase",
+    ],
+)
+def test_every_priced_problem_can_be_priced(capsys, words):
+    command = ["price", *words.split(), "--spot", "80", "--steps", "5"]
+    assert main([*command, "--json"]) == 0
+    quote = json.loads(capsys.readouterr().out)
+    assert quote["price"] == pytest.approx(quote["exact_price"], rel=5e-3)
+    assert ("delta_2" in quote) == ("two_assets" in words)
+    assert main(command) == 0
+    assert f"{quote['price']:#.7g}" in capsys.readouterr().out

@@ -71,7 +71,7 @@ def test_the_example_is_short_right_and_leaves_no_trace(tmp_path, capsys):
     with REGISTRY.including():
         config = ORNSTEIN | {"stiffness": [0.5, 2], "method": ["joint", "sparse"], "cutoff": 1e-6}
         data = StudyData(folder := stored_study(tmp_path, **config))
-        for name in figures_for(study(**config).runs.values()):
+        for name in figures_for(study(**config)):
             draw_figure(data, name)
     runs = qnute.load(folder).runs  # without the plug-in
     np.testing.assert_allclose(runs["mean_position"], np.exp(-runs["stiffness"]), atol=2e-3)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import matplotlib as mpl
 import seaborn as sns
 
-from qnute.analysis.figures import curves, sweeps
+from qnute.analysis.figures import curves, maps, sweeps
 from qnute.analysis.figures.canvas import STYLE, Canvas
 from qnute.analysis.study_data import StudyData
 
@@ -20,6 +20,8 @@ DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "locality": sweeps.locality,
     "shots": sweeps.shots,
     "cost": sweeps.cost,
+    "greeks": sweeps.greeks,
+    "maps": maps.maps,
 }
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from qnute.analysis.study_data import (
     Row,
-    group_by,
     shared_help,
     short_name,
     unfinished_in_words,
@@ -19,6 +18,7 @@ MOST_SERIES = 8
 MOST_PANELS = 24
 # Further axes share the line styles only while the lines stay this few.
 _FEW_SERIES = 4
+_MOST_COLUMNS = 4
 _NAMED_BY_VALUE = (
     *("option", "method", "stepper", "estimator"),
     *("backend", "device", "circuit", "problem"),
@@ -32,6 +32,7 @@ class Arrangement:
     series: list[str]  # every label, in order
     panels: dict[str, dict[str, list[Row]]]  # by title, then by series
     notes: list[str]  # what was left out
+    places: dict[str, tuple[int, int]]  # each panel's row and column
 
     @property
     def runs(self) -> list[Row]:
@@ -42,13 +43,17 @@ def arrange(
     runs: Sequence[Row],
     axes: Sequence[str],
     *,
+    also: Sequence[str] = (),
     x: str | None = None,
     prefer: Sequence[str] = (),
     share: bool = True,
+    as_lines: bool = True,
+    most_panels: int | None = None,
 ) -> Arrangement:
     """Runs that end up together differ only in `x` and in their seed.
 
-    `prefer` names the axes that should become lines. Without `share`, only one does.
+    `prefer` names the axes that should become lines. Without `share`, only one does. `also`
+    names what else differs between the runs, and only joins the labels.
     """
     finished = [run for run in runs if run["status"] == "ok"]
     notes = []
@@ -64,29 +69,52 @@ def arrange(
     lines: list[str] = []
     for name in sorted(free, key=lambda name: [*prefer, name].index(name)):
         few = share and len(set(labelled([*lines, name]))) <= _FEW_SERIES
-        if name not in ("option", "problem") and (not lines or few):
+        if as_lines and name not in ("option", "problem") and (not lines or few):
             lines.append(name)
     # A sheet of unrelated cases is better off with a panel for each than with lines left out.
     if len(set(labelled(lines))) > MOST_SERIES and len(set(labelled(free))) <= MOST_PANELS:
         lines = []
     # The contract titles a panel even if there is only one.
     titled = [name for name in dict.fromkeys(["option", *free]) if name not in (*lines, x)]
+    varying = [labelled([name]) for name in titled if len(set(labelled([name]))) > 1]
     if help_in_words := shared_help(finished):
         notes.append(help_in_words)
-    elif help_in_words is None:
-        mixed_panels = any(shared_help(panel) is None for panel in group_by(finished, titled))
-        (lines if mixed_panels else titled).append("classical_help")
+    swept_lines = list(lines)
+    for name in (*also, "classical_help"):
+        if name != x and name not in (*lines, *titled) and len(set(labelled([name]))) > 1:
+            in_titles = len(set(labelled([*titled, name]))) == len(set(labelled(titled)))
+            (titled if in_titles else lines).append(name)
     labels = labelled(lines)
     if any(labels):
-        labels = [label or f"no {' or '.join(map(short_name, lines))}" for label in labels]
+        absent = f"no {' or '.join(map(short_name, swept_lines or lines))}"
+        labels = [label or absent for label in labels]
     series = _at_most(_in_order(labels), MOST_SERIES, "lines", notes)
     panels: dict[str, dict[str, list[Row]]] = {}
     for run, title, label in zip(finished, labelled(titled), labels, strict=True):
         if label in series:
             panels.setdefault(title, {}).setdefault(label, []).append(run)
-    return Arrangement(
-        series, dict(_at_most(list(panels.items()), MOST_PANELS, "panels", notes)), notes
-    )
+    panels = dict(_at_most(list(panels.items()), most_panels or MOST_PANELS, "panels", notes))
+    parts = {
+        title: tuple(part[at] for part in varying) for at, title in enumerate(labelled(titled))
+    }
+    return Arrangement(series, panels, notes, _places({title: parts[title] for title in panels}))
+
+
+def _places(parts: dict[str, tuple[str, ...]]) -> dict[str, tuple[int, int]]:
+    """The columns follow one parameter and the rows the rest, if that fills half the grid."""
+    count = len(next(iter(parts.values()), ()))
+    for across in reversed(range(count if count > 1 else 0)):
+        keys = {
+            title: (own[:across] + own[across + 1 :], own[across]) for title, own in parts.items()
+        }
+        rows, columns = (list(dict.fromkeys(side)) for side in zip(*keys.values(), strict=True))
+        if len(columns) <= _MOST_COLUMNS and len(rows) * len(columns) < 2 * len(parts):
+            return {
+                title: (rows.index(row), columns.index(column))
+                for title, (row, column) in keys.items()
+            }
+    width = 2 if len(parts) in (2, 4) else 3
+    return {title: divmod(at, width) for at, title in enumerate(parts)}
 
 
 def _label(run: Row, name: str, by_size: bool) -> str:

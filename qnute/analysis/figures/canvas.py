@@ -43,34 +43,48 @@ FROZEN: Style = {"color": "0.6", "alpha": 0.45, "linewidth": 3.5, "zorder": 1}
 LOG_FLOOR = 1e-16  # where a log axis shows 0
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_SHARED_RATIO = 20
 _PAGE_WIDTH = 7.2  # inches
 
 
 class Canvas:
-    """Each panel of the arrangement gets `rows` plots, one above the other."""
+    """Each panel of the arrangement gets `rows` plots: one above the other, or else `across`."""
 
-    def __init__(self, arrangement: Arrangement, rows: int = 1) -> None:
+    def __init__(self, arrangement: Arrangement, rows: int = 1, *, across: bool = False) -> None:
         self.notes = list(arrangement.notes)
         self._series = arrangement.series
         self._legend: dict[str, Line2D] = {}
-        titles = list(arrangement.panels) or ["No run finished"]
-        side_by_side = len(titles) == 1
-        columns = rows if side_by_side else 2 if len(titles) in (2, 4) else 3
-        lines = 1 if side_by_side else rows * math.ceil(len(titles) / columns)
+        spots = arrangement.places or {"No run finished": (0, 0)}
+        side_by_side, titles = across or len(spots) == 1, sorted(spots, key=spots.__getitem__)
+        tops, lefts = zip(*spots.values(), strict=True)
+        columns = rows if side_by_side else max(lefts) + 1
+        lines = len(spots) if side_by_side else rows * (max(tops) + 1)
         self._width = _PAGE_WIDTH if columns > 1 else 4.8
         height = 0.5 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 else 1.4)
         self.figure = Figure(figsize=(self._width, height), layout="constrained")
         grid = self.figure.add_gridspec(lines, columns)
         self.panels: dict[str, list[Axes]] = {}
         for index, title in enumerate(titles):
-            top, column = divmod(index, columns)
+            top, column = spots[title]
             places = [
-                (0, row) if side_by_side else (top * rows + row, column) for row in range(rows)
+                (index, row) if side_by_side else (top * rows + row, column) for row in range(rows)
             ]
             self.panels[title] = [self.figure.add_subplot(grid[place]) for place in places]
-            lettered = title if side_by_side else f"({chr(ord('a') + index)}) {title}"
+            lettered = title if len(titles) == 1 else f"({chr(ord('a') + index)}) {title}"
             unbroken = lettered.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
-            wrapped = textwrap.fill(unbroken, int(12.5 * self._width / columns), max_lines=4)
+            room = self._width if side_by_side else self._width / columns
+            wrapped = textwrap.fill(unbroken, int(12.5 * room), max_lines=4)
+            if side_by_side and rows > 1:  # it spans the row, so only its height needs room
+                self.panels[title][0].set_title("\n" * wrapped.count("\n") + " ")
+                self.panels[title][0].annotate(
+                    for_matplotlib(wrapped),
+                    (0, 1),
+                    (0, 10),
+                    "axes fraction",
+                    "offset points",
+                    in_layout=False,
+                )
+                continue
             # A fixed height spares Matplotlib a costly search for one.
             self.panels[title][0].set_title(for_matplotlib(wrapped), loc="left", y=1.0)
         for label in filter(None, self._series):
@@ -87,11 +101,18 @@ class Canvas:
             "linestyle": _DASHES[index % 4],
         }
 
+    def baseline_style(self, label: str, style: Style, name: str) -> Style:
+        """For a baseline that belongs to one line alone."""
+        self.notes.append(f"The {name} has the colour of its line.")
+        paler: Style = {"alpha": 0.25, "linewidth": 3} if "alpha" in style else {}
+        return style | paler | {"color": self.style(label)["color"]}
+
     def explain(self, label: str, style: Style) -> None:
         self._legend.setdefault(label, Line2D([], [], **style))
 
     def save(self, stem: Path) -> None:
         figure = self.figure
+        self._share_scales()
         _drop_repeated_labels(figure.axes)
         for axes in figure.axes:
             for axis, set_limits in ((axes.xaxis, axes.set_xlim), (axes.yaxis, axes.set_ylim)):
@@ -118,6 +139,21 @@ class Canvas:
             with atomic_path(stem.with_suffix(f".{suffix}")) as partial:
                 metadata = {field: provenance_in_words()}
                 figure.savefig(partial, format=suffix, dpi=200, metadata=metadata)
+
+    def _share_scales(self) -> None:
+        """Panels of one quantity get the same limits, unless that would flatten some of them."""
+        alike: dict[tuple[str, str], list[Axes]] = {}
+        for axes in (axes for panel in self.panels.values() for axes in panel if axes.lines):
+            alike.setdefault((axes.get_ylabel(), axes.get_yscale()), []).append(axes)
+        for (label, scale), group in alike.items():
+            limits = [axes.get_ylim() for axes in group]
+            low, high = min(low for low, _ in limits), max(high for _, high in limits)
+            largest = [max(abs(low), abs(high)) for low, high in limits]
+            if scale == "linear" and max(largest) > _MOST_SHARED_RATIO * min(largest):
+                self.notes.append(f"{label}: the panels have different scales.")
+                continue
+            for axes in group:
+                axes.set_ylim(low, high)
 
 
 def _drop_repeated_labels(panels: list[Axes]) -> None:

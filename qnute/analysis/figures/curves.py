@@ -1,7 +1,6 @@
 """Figures with one curve for each run: along the grid, or along time."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,9 @@ from matplotlib.axes import Axes
 
 from qnute.analysis.figures.arrangement import Arrangement, arrange
 from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
-from qnute.analysis.study_data import Row, StudyData, group_by, problem_of
+from qnute.analysis.figures.references import Curve, distinct, slice_of, true_curve
+from qnute.analysis.study_data import Row, StudyData, axis_names, group_by, problem_of
+from qnute.types import Values
 
 _STRIKE: Style = {"color": "0.7", "linewidth": 0.6, "linestyle": "-"}
 _MARKERS_PER_CURVE = 8
@@ -22,14 +23,15 @@ def prices(data: StudyData) -> Canvas:
     canvas, arrangement = _final_values(data, runs, "prices", "price")
     for title, panel in arrangement.panels.items():
         [axes], members = canvas.panels[title], [run for runs in panel.values() for run in runs]
-        axes.set(xlabel="Asset price x", ylabel="Option price")
+        axes.set(xlabel=axis_names(members[0])[0], ylabel="Option price")
         strikes = {strike for run in members for strike in problem_of(run).strikes(run)}
         for strike in strikes:
             axes.axvline(strike, zorder=0, **_STRIKE)
         canvas.explain("strike", _STRIKE)
         # An automatic grid reaches far past the strikes, where prices are straight lines.
-        if all(run["x_max"] is None for run in members):
-            _zoom(axes, 2 * max([*strikes, *(run["spot"] or 0 for run in members)]))
+        reach = 2 * max([*strikes, *(run["spot"] or 0 for run in members)])
+        if reach and all(run["x_max"] is None for run in members):
+            _zoom(axes, reach)
     return canvas
 
 
@@ -39,12 +41,14 @@ def solution(data: StudyData) -> Canvas:
     for title, panel in arrangement.panels.items():
         first = next(iter(panel.values()))[0]
         label = "u at the last step" if problem_of(first).on_grid else "Re u at the last step"
-        canvas.panels[title][0].set(xlabel=json.loads(first["axes"] or '["x"]')[0], ylabel=label)
+        canvas.panels[title][0].set(xlabel=axis_names(first)[0], ylabel=label)
     return canvas
 
 
 def fidelity_time(data: StudyData) -> Canvas:
-    arrangement = arrange(data.runs, data.axes, prefer=["qubits"], share=False)
+    arrangement = arrange(
+        data.runs, data.axes, also=data.also_differing, prefer=["qubits"], share=False
+    )
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for name in ("fidelity", "frozen_fidelity"):
@@ -54,17 +58,22 @@ def fidelity_time(data: StudyData) -> Canvas:
     for axes, lines in _panels(canvas, arrangement, rows):
         for label, line in lines.items():
             _draw(canvas, axes, label, line, ("tau", "fidelity"))
-        last = list(lines)[-1]
-        frozen = lines[last].drop_duplicates("tau")
-        axes.plot(frozen["tau"], frozen["frozen_fidelity"], **FROZEN)
-        canvas.explain(f"frozen state ({last})" if last else "frozen state", FROZEN)
+        frozen = {label: line.drop_duplicates("tau") for label, line in lines.items()}
+        ends = [line["frozen_fidelity"].iloc[-1] for line in frozen.values()]
+        shared = np.allclose(ends, ends[0], rtol=0.02, atol=0)
+        for label, line in list(frozen.items())[: 1 if shared else None]:
+            style = FROZEN if shared else canvas.baseline_style(label, FROZEN, "frozen state")
+            axes.plot(line["tau"], line["frozen_fidelity"], **style)
+        canvas.explain("frozen state", FROZEN)
         axes.set(xlabel="Time τ", ylabel="1 − fidelity", yscale="log")
     return canvas
 
 
 def expectation(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if not problem_of(run).on_grid]
-    arrangement = arrange(runs, data.axes, prefer=["domain_size", "method"])
+    arrangement = arrange(
+        runs, data.axes, also=data.also_differing, prefer=["domain_size", "method"]
+    )
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for axes, lines in _panels(canvas, arrangement, rows):
@@ -85,27 +94,25 @@ def _final_values(
     # As in the paper, a sweep over both n and D shows its best D for each n.
     reduced = "qubits" in data.axes and len(largest) < len(runs)
     shown, axes_left = (largest, others) if reduced else (runs, data.axes)
-    arrangement = arrange(shown, axes_left, prefer=["qubits", "domain_size"], share=False)
+    arrangement = arrange(
+        shown, axes_left, also=data.also_differing, prefer=["qubits", "domain_size"], share=False
+    )
     canvas = Canvas(arrangement)
     if reduced:
         exact = all(run["domain_size"] == run["qubits"] for run in shown)
         canvas.notes.append(f"Shown: {'D = n' if exact else 'the largest D'} for each n.")
     rows = data.rows_of(table, arrangement.runs, last_step=True).to_pandas()
-    for axes, lines in _panels(canvas, arrangement, rows):
-        truth = (
-            "exact"
-            if all(line[f"exact_{column}"].notna().all() for line in lines.values())
-            else "grid"
+    by_id = {run["run_id"]: run for run in arrangement.runs}
+    if rows["y"].notna().any():
+        rows = pd.concat(
+            slice_of(by_id[str(run_id)], own) for run_id, own in rows.groupby("run_id", sort=False)
         )
-        references = [
-            line.drop_duplicates("x")[["x", f"{truth}_{column}"]] for line in lines.values()
-        ]
-        for reference in _distinct(references):
-            axes.plot(*reference.to_numpy().T, zorder=3, **REFERENCE)
-        canvas.explain("closed form" if truth == "exact" else "exact on the grid", REFERENCE)
+        canvas.notes.append("A result on two axes is cut through its spot, or else its middle.")
+    for axes, lines in _panels(canvas, arrangement, rows):
+        references = _draw_references(canvas, axes, lines, by_id, column)
         for label, line in lines.items():
             _draw(canvas, axes, label, line, ("x", column))
-        _keep_in_view(canvas, axes, pd.concat(references).iloc[:, 1])
+        _keep_in_view(canvas, axes, np.concatenate([values for _, values in references]))
     return canvas, arrangement
 
 
@@ -140,25 +147,32 @@ def _draw(
     canvas.explain(label or "QNUTE", canvas.style(label))
 
 
-def _distinct(references: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
-    """Drop those that only sample a finer one's function at other points."""
-    kept: list[pd.DataFrame] = []
-    for reference in sorted(references, key=len, reverse=True):
-        x, y = reference.to_numpy().T
-        for finer in kept:
-            fine_x, fine_y = finer.to_numpy().T
-            inside = fine_x[0] <= x[0] and x[-1] <= fine_x[-1]
-            if inside and np.abs(np.interp(x, fine_x, fine_y) - y).max() <= 0.003 * np.ptp(fine_y):
-                break
-        else:
-            kept.append(reference)
-    return kept
+def _draw_references(
+    canvas: Canvas, axes: Axes, lines: dict[str, pd.DataFrame], runs: dict[str, Row], column: str
+) -> list[Curve]:
+    has_closed_form = all(line[f"exact_{column}"].notna().all() for line in lines.values())
+    name = "closed form" if has_closed_form else "exact on the grid"
+    curves = {}
+    for label, line in lines.items():
+        first = line[line["run_id"] == line["run_id"].iloc[0]]
+        stored = (
+            first["x"].to_numpy(),
+            first[f"{'exact' if has_closed_form else 'grid'}_{column}"].to_numpy(),
+        )
+        true = true_curve(runs[first["run_id"].iloc[0]]) if has_closed_form else None
+        curves[label] = true or stored
+    kept = distinct(curves)
+    for label, curve in kept.items():
+        style = REFERENCE if len(kept) == 1 else canvas.baseline_style(label, REFERENCE, name)
+        axes.plot(*curve, zorder=3, **style | {"gid": "reference"})
+    canvas.explain(name, REFERENCE)
+    return list(kept.values())
 
 
-def _keep_in_view(canvas: Canvas, axes: Axes, truth: "pd.Series[float]") -> None:
+def _keep_in_view(canvas: Canvas, axes: Axes, truth: Values) -> None:
     """A run that has gone far wrong must not flatten the others."""
     low, high = axes.get_ylim()
-    margin = truth.abs().max()
+    margin = np.abs(truth).max()
     if high > truth.max() + 2 * margin or low < truth.min() - 2 * margin:
         axes.set_ylim(max(low, truth.min() - margin / 2), min(high, truth.max() + margin / 2))
         canvas.notes.append("Some curves leave the frame.")

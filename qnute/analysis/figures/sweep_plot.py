@@ -145,10 +145,9 @@ def _draw_baseline(
     shared = np.allclose(frame["y"], frame.groupby("x")["y"].transform("first"), rtol=0.02, atol=0)
     for label, line in [("", frame)] if shared else frame.groupby("label"):
         points = line.drop_duplicates("x")
-        style = dict(baseline.style)
-        if not shared and "alpha" not in style:  # broad pale lines would blend into new colours
-            style["color"] = canvas.style(str(label))["color"]
-            canvas.notes.append(f"The {baseline.label} has the colour of its line.")
+        style = baseline.style
+        if not shared:
+            style = canvas.baseline_style(str(label), style, baseline.label)
         if len(points) == 1 and len(x_axis.values) == 1:
             axes.axhline(points["y"].iloc[0], **style)
         else:

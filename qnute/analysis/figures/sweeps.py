@@ -24,6 +24,13 @@ _READOUT_NOISE = Baseline(
     "read-out's own noise", itemgetter("readout_error"), REFERENCE | {"linestyle": (0, (1, 2))}
 )
 _ERROR = Measure("Error", itemgetter("price_error"), [_GRID_ERROR, _FROZEN_ERROR])
+_ALGORITHM_ERROR = Measure("The algorithm's error", itemgetter("algorithm_error"))
+_GREEKS = {"delta": "Delta", "delta_2": "Second delta", "gamma": "Gamma", "theta": "Theta per year"}
+_COSTS = {
+    "two_qubit_gates": "Two-qubit gates in the largest circuit",
+    "total_shots": "Total shots",
+    "rotations": "Rotations",
+}
 _INFIDELITY = Measure(
     "1 − mean fidelity",
     lambda run: 1 - run["fidelity_mean"],
@@ -37,7 +44,7 @@ _CROWDED = 0.9
 def fidelity(data: StudyData) -> Canvas:
     """The paper's Figure 2, with the frozen baseline."""
     x = _x_axis(data)
-    arrangement = arrange(data.runs, data.axes, x=x, prefer=_LINES)
+    arrangement = arrange(data.runs, data.axes, also=data.also_differing, x=x, prefer=_LINES)
     if all(run["fidelity_mean"] > _CROWDED for run in arrangement.runs):
         return plot_sweep(arrangement, x, [_INFIDELITY])
     frozen = Baseline("frozen state", itemgetter("frozen_fidelity_mean"), FROZEN)
@@ -53,15 +60,32 @@ def fidelity(data: StudyData) -> Canvas:
 
 def price_error(data: StudyData) -> Canvas:
     x = _x_axis(data)
-    measure = replace(_error(data), value=itemgetter("algorithm_error"))
-    canvas = plot_sweep(arrange(data.runs, data.axes, x=x, prefer=_LINES), x, [measure])
-    canvas.notes.append("Markers: the algorithm's error, against the exact solution on the grid.")
+    arrangement = arrange(data.runs, data.axes, also=data.also_differing, x=x, prefer=_LINES)
+    canvas = plot_sweep(arrangement, x, [_error(data), _ALGORITHM_ERROR])
+    canvas.notes.append("The algorithm's error is against the exact solution on the same grid.")
     return canvas
+
+
+def greeks(data: StudyData) -> Canvas:
+    runs = [run for run in data.runs if run["spot"] is not None]
+    x = "spot" if "spot" in data.axes else _x_axis(data)
+    arrangement = arrange(runs, data.axes, also=data.also_differing, x=x, prefer=_LINES)
+    measures = [
+        Measure(
+            label,
+            itemgetter(name),
+            [Baseline("closed form", itemgetter(f"exact_{name}"), REFERENCE)],
+            log=False,
+        )
+        for name, label in _GREEKS.items()
+        if name == "delta" or any(run.get(name) is not None for run in runs)
+    ]
+    return plot_sweep(arrangement, x, measures)
 
 
 def convergence(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if problem_of(run).on_grid]
-    arrangement = arrange(runs, data.axes, x="qubits", prefer=_LINES)
+    arrangement = arrange(runs, data.axes, also=data.also_differing, x="qubits", prefer=_LINES)
     canvas = plot_sweep(arrangement, "qubits", [replace(_error(data), baselines=())])
     for title, panel in arrangement.panels.items():
         [axes] = canvas.panels[title]
@@ -87,42 +111,63 @@ def fitted_order(runs: list[Row]) -> float | None:
 
 def locality(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["domain_size"] is not None]
-    arrangement = arrange(runs, data.axes, x="domain_size", prefer=["method"])
+    arrangement = arrange(
+        runs, data.axes, also=data.also_differing, x="domain_size", prefer=["method"]
+    )
     return plot_sweep(arrangement, "domain_size", [_INFIDELITY, _error(data)])
 
 
 def shots(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["shots"] is not None]
     lines = ["estimator", "stepper", "backend", "qubits"]
-    arrangement = arrange(runs, data.axes, x="shots", prefer=lines)
-    baselines = [_READOUT_NOISE, _FROZEN_ERROR]
-    error = Measure("The algorithm's error", itemgetter("algorithm_error"), baselines)
+    arrangement = arrange(runs, data.axes, also=data.also_differing, x="shots", prefer=lines)
+    error = replace(_ALGORITHM_ERROR, baselines=[_READOUT_NOISE, _FROZEN_ERROR])
     return plot_sweep(arrangement, "shots", [_INFIDELITY, error])
 
 
 def cost(data: StudyData) -> Canvas:
     """Accuracy against what it took. Each line follows the parameter that buys it."""
-    effort = ("shots", "max_rotations", "steps", "domain_size", "qubits")
+    effort: tuple[str, ...] = ("shots", "max_rotations", "steps", "domain_size", "qubits")
+    # Between methods, a width or a number of steps is part of the method, and no line's axis.
+    effort = effort[:2] if "method" in data.axes else effort
     along = next((name for name in effort if name in data.axes), None)
-    arrangement = arrange(data.runs, data.axes, x=along, prefer=["backend", "device", "pick"])
-    costs = {"two_qubit_gates": "Two-qubit gates in the largest circuit"}
-    if all(run["total_shots"] for run in arrangement.runs):
-        costs["total_shots"] = "Total shots"
-    else:
-        costs["rotations"] = "Rotations"
-    canvas, measure = Canvas(arrangement, rows=len(costs)), _error(data)
+    arrangement = arrange(
+        data.runs,
+        data.axes,
+        also=data.also_differing,
+        x=along,
+        prefer=["method", "backend", "device", "pick"],
+    )
+    lines = [
+        group_by(runs, [along] if along else [])
+        for panel in arrangement.panels.values()
+        for runs in panel.values()
+    ]
+    bought = [column for column in _COSTS if _trades_off(lines, column)][:2] or ["two_qubit_gates"]
+    canvas, measure = Canvas(arrangement, rows=len(bought)), _error(data)
     for title, panel in arrangement.panels.items():
-        for axes, (column, name) in zip(canvas.panels[title], costs.items(), strict=True):
+        for axes, column in zip(canvas.panels[title], bought, strict=True):
             for label, runs in panel.items():
-                groups = group_by(runs, [along] if along else [])
+                groups = group_by((run for run in runs if run[column]), [along] if along else [])
                 numbered = [run | {"place": at} for at, group in enumerate(groups) for run in group]
                 points = seed_statistics(canvas, numbered, itemgetter("place"), measure)
-                spent = [max(fmean(run[column] for run in group), 1) for group in groups]
+                spent = [fmean(run[column] for run in group) for group in groups]
                 draw_points(canvas, axes, label, points.set_axis(spent).sort_index(kind="stable"))
-            axes.set(xlabel=name, ylabel=measure.label, xscale="log", yscale="log")
+            frozen = [run["frozen_price_error"] for runs in panel.values() for run in runs]
+            axes.axhline(min(frozen), **FROZEN)
+            canvas.explain("frozen state", FROZEN)
+            axes.set(xlabel=_COSTS[column], ylabel=measure.label, xscale="log", yscale="log")
     if along:
         canvas.notes.append(f"Each line follows the sweep over {short_name(along)}.")
     return canvas
+
+
+def _trades_off(lines: list[list[list[Row]]], column: str) -> bool:
+    """A cost that stays the same along the lines would only stack their points."""
+    spent = [[group[0][column] for group in line if group[0][column]] for line in lines]
+    if long := [costs for costs in spent if len(costs) > 1]:
+        return any(max(costs) > 1.5 * min(costs) for costs in long)
+    return len({costs[0] for costs in spent if costs}) > 1
 
 
 def _error(data: StudyData) -> Measure:
