@@ -22,7 +22,7 @@ _TIMED: dict[str, dict[str, Any]] = {
     "Heston, ξ = 0.3, ρ = −0.5": _HESTON | {"correlation": -0.5, "maturity": 1},
     "Heston, ξ = 1, ρ = −0.9": _HESTON | {"vol_of_variance": 1, "correlation": -0.9},
 }
-_MARKETS = 6
+_MARKETS = 3  # `make test-slow` tries more, at D = 6
 
 
 def two_axes() -> None:

@@ -14,5 +14,5 @@ correlation: -0.7
 
 method: staircase
 qubits: 12
-domain_size: [3, 4, 5]
+domain_size: [3, 5]
 steps: 20

@@ -10,7 +10,7 @@ maturity: 1
 
 method: staircase
 qubits: 12
-domain_size: [3, 4, 5]
+domain_size: [3, 5]
 steps: 20
 
 cases:
