@@ -12,6 +12,7 @@ BENCHMARKS = {
     "commands": "speed",
     "twenty_qubits": "speed",
     "first_step": "speed",
+    "two_axes": "two_axes",
     "paper": "workflow",
     "batches": "workflow",
     "planning": "workflow",
@@ -29,7 +30,7 @@ BENCHMARKS = {
     "noise": "accuracy",
 }
 # These run only when named, as they take long.
-EXTRAS = {"twelve_qubits": "accuracy"}
+EXTRAS = {"twelve_qubits": "accuracy", "two_axes_accuracy": "two_axes"}
 
 # One thread, as in a job. This must precede the first import of NumPy.
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")

@@ -173,6 +173,8 @@ def _drop_repeated_labels(panels: list[Axes]) -> None:
 
 def _with_two_decades(low: float, high: float) -> tuple[float, float]:
     """Limits that hold at least two powers of ten, so that the scale can be read."""
+    low = low if low > 0 else LOG_FLOOR
+    high = max(high, low)
     bottom, top = math.log10(low), math.log10(high)
     if math.floor(top) > math.ceil(bottom):
         return low, high

@@ -164,7 +164,7 @@ def _draw_references(
     kept = distinct(curves)
     for label, curve in kept.items():
         style = REFERENCE if len(kept) == 1 else canvas.baseline_style(label, REFERENCE, name)
-        axes.plot(*curve, zorder=3, **style | {"gid": "reference"})
+        axes.plot(*curve, zorder=3, gid="reference", **style)
     canvas.explain(name, REFERENCE)
     return list(kept.values())
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from qnute.analysis.figures.arrangement import arrange
-from qnute.analysis.figures.canvas import REFERENCE, Canvas
+from qnute.analysis.figures.canvas import REFERENCE, Canvas, Style
 from qnute.analysis.figures.references import slice_height, slice_of
 from qnute.analysis.study_data import Row, StudyData, axis_names, group_by, problem_of
 
@@ -65,7 +65,7 @@ def _draw_run(canvas: Canvas, panel: list[Axes], run: Row, rows: pd.DataFrame, c
         if spot:
             axes.scatter(*spot, marker="+", color="tab:red")
         axes.set(xlabel=x_name, ylabel=y_name)
-    style = canvas.style("") | {"markevery": max(1, len(cut) // 8)}
+    style: Style = canvas.style("") | {"markevery": max(1, len(cut) // 8)}
     panel[2].plot(cut["x"], cut[column], **style)
     panel[2].plot(cut["x"], cut[truth], **REFERENCE)
     panel[2].set(xlabel=x_name, ylabel=f"{column.capitalize()} along the grey line")

@@ -59,7 +59,7 @@ def slice_of(run: Row, rows: pd.DataFrame) -> pd.DataFrame:
         rows[rows["y"] == heights[at]].drop_duplicates("x") for at in (above - 1, above)
     )
     share = (height - heights[above - 1]) / (heights[above] - heights[above - 1])
-    numbers = [name for name in rows if name.endswith(("price", "value"))]
+    numbers = [name for name in rows.columns if name.endswith(("price", "value"))]
     return lower.assign(
         **{
             name: (1 - share) * lower[name].to_numpy() + share * upper[name].to_numpy()

@@ -147,6 +147,7 @@ def cost(data: StudyData) -> Canvas:
     canvas, measure = Canvas(arrangement, rows=len(bought)), _error(data)
     for title, panel in arrangement.panels.items():
         for axes, column in zip(canvas.panels[title], bought, strict=True):
+            axes.set(xlabel=_COSTS[column], ylabel=measure.label, xscale="log", yscale="log")
             for label, runs in panel.items():
                 groups = group_by((run for run in runs if run[column]), [along] if along else [])
                 numbered = [run | {"place": at} for at, group in enumerate(groups) for run in group]
@@ -156,7 +157,6 @@ def cost(data: StudyData) -> Canvas:
             frozen = [run["frozen_price_error"] for runs in panel.values() for run in runs]
             axes.axhline(min(frozen), **FROZEN)
             canvas.explain("frozen state", FROZEN)
-            axes.set(xlabel=_COSTS[column], ylabel=measure.label, xscale="log", yscale="log")
     if along:
         canvas.notes.append(f"Each line follows the sweep over {short_name(along)}.")
     return canvas
