@@ -6,13 +6,17 @@ UV := uv==0.13.15
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --no-deps $(1) \
 	|| $(BIN)/python -m pip install --quiet --no-deps $(1)
 
-.PHONY: paper test test-install lint benchmark reference pins bytecode
+.PHONY: paper test test-slow test-install lint benchmark reference pins bytecode
 
 paper: bytecode
-	$(BIN)/snakemake --cores all
+	@$(BIN)/qnute run
 
 test: .venv/.dev bytecode
-	$(BIN)/pytest -n auto --dist worksteal -m "not install"
+	$(BIN)/pytest -n auto --dist worksteal -m "not install and not slow"
+
+# The acceptance runs: real Slurm, kills, and the largest sizes.
+test-slow: .venv/.dev bytecode
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 # Builds two new environments, so it needs a package index and a few minutes.
 test-install: .venv/.dev

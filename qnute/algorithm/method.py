@@ -93,6 +93,11 @@ class Method(Component, ABC):
         yield f"method: {cls.name} itself (compare it with joint)"
 
     @classmethod
+    def known_failure(cls, run: Parameters) -> str | None:
+        """Words for a study's summary, if a wrong result is what this run is meant to show."""
+        return None
+
+    @classmethod
     def work(cls, run: Parameters, schedule: PiecewiseSchedule, initial: State) -> Work:
         counts = substeps_by_stretch(run, schedule, initial)
         substeps = sum(count * repeats for count, repeats in counts)

@@ -8,7 +8,7 @@ from qnute.registry import PARAMETERS
 
 _MEASURES = (
     *("fidelity_mean", "fidelity_std", "frozen_fidelity_mean"),
-    *("price_error", "algorithm_error", "grid_error", "price", "exact_price"),
+    *("price_error", "frozen_price_error", "algorithm_error", "grid_error", "price", "exact_price"),
     *("delta", "exact_delta", "delta_2", "exact_delta_2"),
     *("gamma", "exact_gamma", "theta", "exact_theta"),
 )

@@ -3,9 +3,11 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from qnute.analysis.cells import key_columns, table_cells
+from qnute.analysis.columns import aligned
 from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet
 from qnute.analysis.study_data import Row, StudyData, shared_help, short_name, value_text
 from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
@@ -20,6 +22,7 @@ _PRINTED = {
     "published_fidelity_std": ("published σ_F", ".2e"),
     "frozen_fidelity_mean": ("frozen μ_F", ".4f"),
     "price_error": ("error", ".3g"),
+    "frozen_price_error": ("frozen error", ".3g"),
     "algorithm_error": ("algorithm error", ".3g"),
     "grid_error": ("grid error", ".3g"),
     "price": ("price", ".6g"),
@@ -30,11 +33,13 @@ _PRINTED = {
     "theta": ("theta", ".4g"),
 }
 
+_IN_BRIEF = ("fidelity_mean", "price_error", "frozen_price_error", "price", "exact_price")
+
 # A phrase of each warning, and the few words that stand for it in print.
 _FLAGS = {
     "do not trust": "inaccurate",
     "too coarse": "coarse grid",
-    "too narrow": "narrow grid",
+    "grid is too narrow": "narrow grid",
     "oscillate": "may oscillate",
 }
 
@@ -57,6 +62,16 @@ def write_tables(data: StudyData) -> None:
         write_text(data.folder / f"fidelity_table.{suffix}", text)
 
 
+def short_view(data: StudyData, most_rows: int) -> str:
+    """The table's first rows and main columns, for a terminal."""
+    cells = table_cells(data)
+    table = _printed(data, key_columns(data), cells[:most_rows], _IN_BRIEF)
+    rows = [[*table.label_headings, *table.number_headings, "note"]]
+    rows += [[*labels, *numbers, note] for labels, numbers, note in table.rows]
+    more = [f"… and {len(cells) - most_rows:,} more rows"] if len(cells) > most_rows else []
+    return "\n".join([aligned(rows, len(table.label_headings)), *more])
+
+
 def _csv(keys: list[str], cells: list[tuple[Row, Row]]) -> str:
     stream = io.StringIO()
     writer, origin = csv.writer(stream, lineterminator="\n"), [FORMAT_VERSION, versions_in_words()]
@@ -67,8 +82,10 @@ def _csv(keys: list[str], cells: list[tuple[Row, Row]]) -> str:
     return stream.getvalue()
 
 
-def _printed(data: StudyData, keys: list[str], cells: list[tuple[Row, Row]]) -> Printed:
-    shown = [name for name in _PRINTED if any(cell.get(name) is not None for _, cell in cells)]
+def _printed(
+    data: StudyData, keys: list[str], cells: list[tuple[Row, Row]], wanted: Iterable[str] = _PRINTED
+) -> Printed:
+    shown = [name for name in wanted if any(cell.get(name) is not None for _, cell in cells)]
     help_in_words = shared_help(data.runs)
     if help_in_words is None:
         keys = [*keys, "classical_help"]

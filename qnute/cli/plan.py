@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
-from qnute.cli.layout import aligned
+from qnute.analysis.columns import aligned
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.inputs.words import format_value
 from qnute.jobs.plan import Plan

@@ -11,8 +11,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from qnute.analysis.columns import aligned
 from qnute.api.pricing import price
-from qnute.cli.layout import aligned
 from qnute.errors import AccuracyWarning, InputError
 from qnute.inputs.words import format_value
 from qnute.registry import PARAMETERS

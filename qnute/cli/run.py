@@ -1,22 +1,24 @@
 """Run a study with Snakemake. Options that are not listed here are passed on to it."""
 
 import argparse
+import atexit
 import json
 import os
 import sys
 from itertools import pairwise
-from typing import NoReturn
 
 from qnute.bundle import ROOT
+from qnute.cli.display import Display
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.errors import InputError
+from qnute.jobs import console
 from qnute.study.loading import results_folder
 
 # With any of these, the number of cores is the user's or the profile's to choose.
 _SETS_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "-e", "--executor")
 
 
-def main(parser: argparse.ArgumentParser, argv: list[str]) -> NoReturn:
+def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     parser.usage = "%(prog)s [STUDY] [options] [snakemake options]"
     parser.epilog = "STUDY is a YAML file, or the name of a shipped study. Default: the paper's."
     add_overrides(parser)
@@ -30,6 +32,11 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> NoReturn:
         help="further study files, whose keys override the earlier ones'",
     )
     parser.add_argument("--profile", help="a Snakemake profile; `slurm` is shipped")
+    parser.add_argument(
+        "--verbose",
+        action="store_true",
+        help="show Snakemake's own output in place of the progress",
+    )
     # Only a leading word can be the study, as any later one may belong to an option.
     named = argv[:1] if argv and not argv[0].startswith("-") else []
     arguments, passed_on = parser.parse_known_args(argv[len(named) :])
@@ -53,5 +60,20 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> NoReturn:
         "study_overrides": overrides,
     }
     entries = [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in config.items()]
-    snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-    os.execv(sys.executable, [*snakemake, *passed_on, "--config", *entries])
+    sys.argv = [
+        "snakemake",
+        "--snakefile",
+        str(ROOT / "Snakefile"),
+        *passed_on,
+        "--config",
+        *entries,
+    ]
+    if not arguments.verbose:
+        console.current = display = Display()
+        atexit.register(
+            display.close
+        )  # after the workflow's last words, which are registered later
+    from snakemake.cli import main as snakemake  # noqa: PLC0415 (slow to import)
+
+    snakemake(sys.argv[1:])
+    return 0

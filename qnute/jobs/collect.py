@@ -37,8 +37,7 @@ def collect_study(stamp: Path, members: Mapping[str, str | None]) -> None:
     outdated = [f"figures/{name}.{form}" for name in FIGURES for form in FIGURE_FORMATS]
     for name in outdated + [f"fidelity_table.{form}" for form in TABLE_FORMATS]:
         (folder / name).unlink(missing_ok=True)
-    for notice in write_study(map(outcome, members), folder):
-        log.warning("Warning: %s", notice)
+    write_study(map(outcome, members), folder)
     replace_stamp(stamp, " ".join(failed))
     log.info("Collected %d runs.", len(members))
 

@@ -17,16 +17,15 @@ from qnute.study.axes import AxisFinder
 _ROWS_AT_ONCE = 256
 
 
-def collect(run_folders: Iterable[Path], study_folder: Path) -> list[str]:
-    """Write the study's Parquet files. Returns what its user should be told."""
-    return write_study(map(read_run, run_folders), study_folder)
+def collect(run_folders: Iterable[Path], study_folder: Path) -> None:
+    """Write the study's Parquet files."""
+    write_study(map(read_run, run_folders), study_folder)
 
 
-def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
+def write_study(runs: Iterable[StoredRun], study_folder: Path) -> None:
     axes, schemas = AxisFinder(), SCHEMAS | {"runs": runs_schema()}
     content = hashlib.sha256()  # tells tables that belong together
     rows: list[dict[str, Any]] = []
-    total = diverged = warned = 0
     writers: dict[str, TableWriter] = {}
     with ExitStack() as stack:
 
@@ -45,21 +44,11 @@ def write_study(runs: Iterable[StoredRun], study_folder: Path) -> list[str]:
             axes.add(run.spec)
             rows.append(_row(run))
             content.update(repr(rows[-1]).encode())
-            total += 1
-            diverged += run.summary["status"] == "diverged"
-            warned += bool(run.summary.get("warnings"))
         writer("runs").add(pa.Table.from_pylist(rows, schemas["runs"]))
         for each in writers.values():
             each.notes = {"axes": axes.names(), "content": content.hexdigest()[:16]}
     for name in schemas.keys() - writers.keys():
         (study_folder / f"{name}.parquet").unlink(missing_ok=True)
-    counts = [(diverged, "diverged", "cause"), (warned, "have warnings", "warnings")]
-    return [
-        f"{count} of {total} runs {what}: see the column `{column}` of "
-        f"{study_folder / 'fidelity_table.csv'}."
-        for count, what, column in counts
-        if count
-    ]
 
 
 def _row(run: StoredRun) -> dict[str, Any]:

@@ -19,7 +19,14 @@ def test_the_papers_study_its_report_and_a_second_run_that_does_nothing(tmp_path
     assert len(list(folder.glob("figures/*"))) == 8
     assert "Nothing to be done" in execute([*QNUTE, "run"], tmp_path)
     execute(snakemake_command("--report", "report.html"), tmp_path)
-    assert "Vertical lines mark the strikes" in (tmp_path / "report.html").read_text()
+    report = (tmp_path / "report.html").read_text()
+    for words in (
+        "Vertical lines mark",
+        "paper (66 runs)",
+        "qubits: 2, 3, 4, 5, 6",
+        "runs: do not trust",
+    ):
+        assert words in report
 
 
 def test_qnute_run_reads_files_and_values_that_snakemake_cannot(tmp_path):

@@ -1,11 +1,13 @@
 # Reads and checks the study. No rule sees the config before that.
+import atexit
 import base64
 import json
 import os
+import signal
 import sys
+import threading
 from pathlib import Path
 
-from snakemake.logging import logger
 from snakemake.settings.types import DeploymentMethod, SharedFSUsage
 
 # A checkout runs its own code, whichever qnute is installed.
@@ -16,7 +18,9 @@ if (CHECKOUT / "qnute" / "__init__.py").exists():
 from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import InputError, QnuteError
+from qnute.jobs import console
 from qnute.jobs.ending import PYTHON, failures_in_words, present_what_is_there
+from qnute.jobs.last_words import last_words, overview
 from qnute.jobs.plan import Plan
 from qnute.store.fingerprints import source_digest
 from qnute.store.layout import outdate
@@ -27,6 +31,7 @@ USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_m
 # A workflow that imports this one may use conda for rules of its own.
 ENVIRONMENT = None if USES_CONDA else "../../environment.yml"
 CLUSTER_OPTIONS = ("--profile", "--executor", "-e")
+INTERRUPTIONS = []
 
 
 def read_study():
@@ -72,6 +77,38 @@ def refuse_unsupported_options():
         )
 
 
+def note_interruptions():
+    # Snakemake treats Ctrl-C as it does a failed job.
+    def handle(number, frame):
+        INTERRUPTIONS.append(number)
+        raise KeyboardInterrupt
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, handle)
+
+
+def was_interrupted():
+    return bool(INTERRUPTIONS or getattr(workflow.scheduler, "_user_kill", None))
+
+
+def conclude(plan):
+    # At the exit, since Snakemake has no hook for a study that is up to date, or imported.
+    if workflow.execution_settings is None or workflow.dryrun or workflow.touch:
+        return
+    if workflow.scheduler is None or (IMPORTED and not plan.folder.exists()):
+        return
+    interrupted = was_interrupted()
+    unfinished = any(
+        not workflow.dag.finished(job) for job in workflow.dag.needrun_jobs()
+    )
+    explained = interrupted or not unfinished or bool(failures_in_words(plan))
+    words = last_words(plan, interrupted=interrupted)
+    if not len(workflow.dag):
+        words = f"Nothing to be done.\n{words}"
+    console.current.conclude(words, explained=explained)
+
+
 def plan_study():
     try:
         refuse_unsupported_options()
@@ -79,13 +116,19 @@ def plan_study():
         if workflow.is_main_process:
             local = not any(word.startswith(CLUSTER_OPTIONS) for word in sys.argv)
             for warning in plan.warnings() + (plan.memory_warnings() if local else []):
-                logger.warning(f"Warning: {warning}")
+                console.current.say(f"Warning: {warning}")
             if not {"--unlock", "--report"}.intersection(sys.argv):
                 plan.check_devices()
                 plan.reopen()
+            if any(word.startswith("--report") for word in sys.argv):
+                config["qnute_overview"] = overview(plan)
+            note_interruptions()
+            atexit.register(conclude, plan)
     except QnuteError as error:
         # Snakemake would add a stack to any exception but this one.
         sys.exit(f"Error: {error}")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted before any job. Run the same command again to resume.")
     return plan
 
 
@@ -159,27 +202,3 @@ def summary_memory(wildcards, attempt):
 
 def summary_runtime(wildcards, attempt):
     return (10 + len(PLAN.runs) // 1000) * attempt
-
-
-def before_the_jobs():
-    # A cluster job is not told how many attempts it has, but it inherits the environment.
-    os.environ["QNUTE_RETRIES"] = str(workflow.execution_settings.retries)
-    for job in workflow.dag.needrun_jobs():
-        if job.name.startswith("simulate_") and workflow.dag.reason(job).forced:
-            for run in PLAN.jobs[job_of(job.wildcards)]:
-                outdate(PLAN.store, PLAN.runs[run])
-
-
-def after_the_jobs():
-    if failures := failures_in_words(PLAN):
-        sys.exit(f"Error: {failures}")
-
-
-def after_a_failed_job():
-    if getattr(workflow.scheduler, "_user_kill", None):
-        return
-    jobs = list(workflow.dag.needrun_jobs())
-    if any(job.name == "collect_results" for job in jobs):
-        figures = [job.wildcards.figure for job in jobs if job.name == "draw_figure"]
-        present_what_is_there(PLAN, figures)
-    after_the_jobs()

@@ -5,6 +5,7 @@ from qnute.algebra.pools import window_pool, windows
 from qnute.algorithm.fitting.fit import Fit, window_size
 from qnute.algorithm.fitting.pool_method import PoolMethod
 from qnute.algorithm.fitting.splitting import split_generator
+from qnute.declarations import Parameters
 
 
 class Split(PoolMethod):
@@ -27,3 +28,9 @@ class Split(PoolMethod):
     @staticmethod
     def pool_sizes(qubits: int, width: int, real: bool) -> list[int]:
         return [window_size(width, real)] * (qubits - width + 1)
+
+    @classmethod
+    def known_failure(cls, run: Parameters) -> str | None:
+        if run.domain_size < run.qubits:
+            return "have method: split with D < n. That these fail is the paper's finding"
+        return None

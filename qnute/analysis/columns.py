@@ -8,6 +8,6 @@ def aligned(rows: list[list[str]], text_columns: int) -> str:
         "  ".join(
             cell.ljust(width) if column < text_columns else cell.rjust(width)
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
+        ).rstrip()
         for row in rows
     )
