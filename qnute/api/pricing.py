@@ -1,55 +1,39 @@
 """Pricing one contract."""
 
-import math
+import inspect
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from qnute.algorithm.method import Method
 from qnute.algorithm.stepper import Stepper
 from qnute.api.arguments import Arguments, refuse_hardware
+from qnute.api.quote import Quote, quote_of
 from qnute.backends.base import Backend
 from qnute.errors import AccuracyWarning, DivergedError, InputError
 from qnute.inputs.library import Library
+from qnute.inputs.values import convert
 from qnute.problems.base import Problem
 from qnute.registry import PARAMETERS
-from qnute.run.run import Run
-from qnute.run.spec import resolve
+from qnute.run.spec import RunSpec, resolve
+from qnute.run.spots import summaries_at_spots
 from qnute.study.checks import check_run
+from qnute.types import Array
 
+__all__ = ["Quote", "assumed_inputs", "price"]
 
-@dataclass(frozen=True)
-class Quote:
-    """The first four come from the QNUTE state, the rest from the closed form.
-
-    Theta is per year. What has no closed form is NaN.
-    """
-
-    price: float
-    delta: float
-    gamma: float
-    theta: float
-    exact_price: float
-    exact_delta: float
-    exact_gamma: float
-    exact_theta: float
-
-
-@dataclass(frozen=True)
-class TwoAssetQuote(Quote):
-    """`delta` and `gamma` are with respect to the first asset, and `delta_2` to the second."""
-
-    delta_2: float
-    exact_delta_2: float
+_MOST_SPOTS_WARNED_OF = 3
 
 
 def price(
     option: str = "call",
     *,
-    spot: float,
+    spot: float | Sequence[float] | Array,
     contracts: Mapping[str, Any] | None = None,
     curves: Mapping[str, Any] | None = None,
     problem: str | type[Problem] = "black_scholes",
@@ -107,7 +91,9 @@ def price(
 
     Args:
         option: The contract, such as "call", "put" or "bull", or a name from `contracts`.
-        spot: Today's asset price.
+        spot: Today's asset price, or a list or an array of them. One evolution serves them all,
+            except with an `elasticity` or two assets, and for a spot far beyond a barrier's,
+            a surface's or Heston's grid.
         contracts: Named lists of legs, each a mapping with `type`, `strike` and `weight`.
         curves: Named mappings from a calendar time to the value from then on.
         problem: The model: "black_scholes", "two_assets", "heston", or a class of your own.
@@ -161,7 +147,8 @@ def price(
         **parameters: The short names of a study file, such as `D`, and a plug-in's parameters.
 
     Returns:
-        The price, delta, gamma and theta, and their closed forms beside them.
+        The price, delta, gamma and theta, and their closed forms beside them. For many spots
+        each is an array.
 
     Raises:
         InputError: An argument cannot be used. The message names it, and the remedy.
@@ -175,30 +162,81 @@ def price(
         >>> quote = qnute.price("put", spot=100, strike=95, maturity=0.5, qubits=8, steps=20)
         >>> round(quote.price, 3), round(quote.exact_price, 3)
         (2.679, 2.679)
+        >>> qnute.price("put", spot=[90, 110], strike=95, maturity=0.5, qubits=8).price.round(2)
+        array([6.87, 0.84])
     """
     written = dict(locals())
-    sections = {name: written.pop(name) for name in ("contracts", "curves")}
     del written["parameters"]
-    arguments = Arguments(price, written | parameters)
+    many = isinstance(spot, list | tuple | range) or np.ndim(spot) > 0
+    spots = list(spot) if many else [spot]  # type: ignore[arg-type]
+    with _read(written | parameters, spots) as (specs, _, idle):
+        summaries = list(summaries_at_spots(specs))
+    for summary in summaries:
+        if summary["status"] != "ok":
+            raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
+    for message in [*idle, *_cautions(specs, summaries)]:
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return quote_of(summaries, many=many)
+
+
+def assumed_inputs(**arguments: Any) -> dict[str, Any]:
+    """The parameters that apply to this call of `price`, and that it leaves to their defaults."""
+    defaults = {
+        name: item.default
+        for name, item in inspect.signature(price).parameters.items()
+        if item.default is not item.empty
+    }
+    with _read(defaults | arguments, [arguments["spot"]]) as ((spec,), given, _):
+        return {
+            name: value
+            for name, value in spec.applicable.items()
+            if name in defaults and name not in {*given, *arguments} and value is not None
+        }
+
+
+@contextmanager
+def _read(
+    written: dict[str, Any], spots: list[Any]
+) -> Iterator[tuple[list[RunSpec], dict[str, Any], list[str]]]:
+    """A run for each spot, the arguments as they were read, and a warning for each idle one."""
+    if not spots:
+        raise InputError("spot: is empty. Give at least one asset price.")
+    sections = {name: written.pop(name) for name in ("contracts", "curves")}
+    arguments = Arguments(price, written | {"spot": spots[0]})
     with arguments.read() as given:
-        if given["spot"] is None:
-            raise InputError("spot: is missing. Give today's asset price.")
         library = Library(Path())
         for section, content in sections.items():
             if content is not None:
                 library.add_section(section, content)
-        spec = resolve(given | {"store_every": PARAMETERS["steps"].at_most}, library)
-        if not spec.parameters.parts["problem"].priced:
-            raise InputError(
-                f"problem: {spec.parameters.problem} has no prices. Run it in a study."
-            )
-        refuse_hardware(spec)
-        check_run(spec)
-        idle, summary = arguments.idle(given, spec), Run(spec).finish(in_full=False).summary
-    if summary["status"] != "ok":
-        raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
-    for message in [*idle, *(summary["warnings"] or "").splitlines()]:
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    kind = TwoAssetQuote if "delta_2" in summary else Quote
-    numbers = (summary.get(item.name) for item in fields(kind))
-    return kind(*(math.nan if number is None else number for number in numbers))
+        last_only = {"store_every": PARAMETERS["steps"].at_most}
+        specs = []
+        for spot in spots:
+            if (price_today := convert(PARAMETERS["spot"], spot)) is None:
+                raise InputError("spot: is missing. Give today's asset price.")
+            spec = resolve(given | last_only | {"spot": price_today}, library)
+            if not spec.parameters.parts["problem"].priced:
+                raise InputError(
+                    f"problem: {spec.parameters.problem} has no prices. Run it in a study."
+                )
+            refuse_hardware(spec)
+            check_run(spec)
+            specs.append(spec)
+        yield specs, given, arguments.idle(given, specs[0])
+
+
+def _cautions(specs: list[RunSpec], summaries: list[dict[str, Any]]) -> list[str]:
+    """Those that hold at every spot, and then those of the first few spots that have their own."""
+    lines = [(summary["warnings"] or "").splitlines() for summary in summaries]
+    shared = [line for line in lines[0] if all(line in others for others in lines)]
+    own = [
+        f"at spot = {spec.parameters.spot:g}: {line}"
+        for spec, others in zip(specs, lines, strict=True)
+        for line in others
+        if line not in shared
+    ]
+    if len(own) > _MOST_SPOTS_WARNED_OF + 1:
+        places = dict.fromkeys(
+            line.partition(":")[0].split()[-1] for line in own[_MOST_SPOTS_WARNED_OF:]
+        )
+        own[_MOST_SPOTS_WARNED_OF:] = [f"there are like warnings at spot = {', '.join(places)}."]
+    return shared + own

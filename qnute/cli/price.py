@@ -6,13 +6,14 @@ import json
 import math
 import re
 import sys
+import textwrap
 import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from qnute.analysis.columns import aligned
-from qnute.api.pricing import price
+from qnute.api.pricing import assumed_inputs, price
 from qnute.errors import AccuracyWarning, InputError
 from qnute.inputs.words import format_value
 from qnute.registry import PARAMETERS
@@ -44,12 +45,18 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     parameters.pop("study", None)
     if "spot" not in parameters:
         raise InputError("spot: is missing. Give today's asset price, as in --spot 100.")
+    if isinstance(parameters["spot"], list):
+        raise InputError("spot: is a list. Give one price here; qnute.price takes many.")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         numbers = asdict(price(**parameters))
     quote = {name: None if math.isnan(number) else number for name, number in numbers.items()}
     cautions = [str(item.message) for item in caught if item.category is AccuracyWarning]
-    print(json.dumps(quote | {"warnings": cautions}, indent=2) if as_json else _table(quote))
+    assumed = assumed_inputs(**parameters)
+    if as_json:
+        print(json.dumps(quote | {"assumed": assumed, "warnings": cautions}, indent=2))
+    else:
+        print(_table(quote), _in_a_sentence(assumed), sep="\n\n")
     for caution in cautions:
         print(f"Warning: {caution}", file=sys.stderr)
     return 0
@@ -74,3 +81,8 @@ def _table(quote: dict[str, Any]) -> str:
         beside = ["none", ""] if exact is None else [f"{exact:#.7g}", f"{ours - exact:+.1e}"]
         rows.append([label, f"{ours:#.7g}", *beside])
     return aligned(rows, text_columns=1)
+
+
+def _in_a_sentence(assumed: dict[str, Any]) -> str:
+    pairs = ", ".join(f"{name}={format_value(value)}" for name, value in assumed.items())
+    return textwrap.fill(f"Assumed, since they were not given: {pairs or 'nothing'}.", width=100)

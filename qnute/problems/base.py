@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -58,6 +58,10 @@ class Problem(Component, ABC):
     def cautions(self, last: Columns, causes: list[str]) -> list[str]:
         """Warnings of its own. `causes` are the likely ones of an error of the algorithm."""
         return []
+
+    def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
+        """The changes of parameters that let one grid serve all these spots, if any do."""
+        return None
 
     @cached_property
     def model(self) -> Model:

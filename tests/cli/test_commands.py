@@ -41,6 +41,16 @@ def test_price_as_json_and_as_a_table(capsys):
     assert f"{quote['price']:.7g}" in capsys.readouterr().out
 
 
+def test_price_shows_what_it_assumed_and_nothing_that_was_given(capsys):
+    words = ["price", "put", "--spot", "80", "--rate", "0.04", "--steps", "5"]
+    assert main([*words, "--json"]) == 0
+    assumed = json.loads(capsys.readouterr().out)["assumed"]
+    assert {"strike": 75, "volatility": 0.2, "maturity": 3}.items() <= assumed.items()
+    assert not {"option", "spot", "rate", "steps", "strike_low", "shots"} & assumed.keys()
+    assert main(words) == 0
+    assert "volatility=0.2" in capsys.readouterr().out
+
+
 def test_price_takes_definitions_from_a_file(tmp_path, capsys):
     (tmp_path / "book.yaml").write_text(
         "spot: 1\ncontracts: {two: [{type: call, strike: 75, weight: 2}]}"

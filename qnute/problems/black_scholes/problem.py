@@ -1,7 +1,7 @@
 """A contract, a market and a grid, put together as a linear problem."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -70,8 +70,7 @@ class BlackScholes(Problem):
             return self._exotic.build()
         run, legs, market = self.run, self.legs, self.market
         strikes, log_grid = [leg.strike for leg in legs], run.grid == "log"
-        bounds = {"spot": run.spot, "x_min": run.x_min, "x_max": run.x_max}
-        x = build_grid(run.grid, run.qubits, market, strikes=strikes, **bounds)
+        x = self._grid(run.spot)
         values = (smoothed_payoff if run.smoothing else payoff)(legs, x)
         size = size_of(legs)
         check_payoff(values, size)
@@ -110,6 +109,19 @@ class BlackScholes(Problem):
         if self.run.spot is None:
             return []
         return self._spot.cautions(last["value"], last["grid_value"], causes)
+
+    def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
+        if self.run.elasticity != 1:
+            return None  # σ(x) is set relative to the spot, so each spot has its own equation
+        if self._exotic:
+            return {"spot": None}
+        lowest, highest = self._grid(min(spots))[0], self._grid(max(spots))[-1]
+        return {"spot": None, "x_min": float(lowest), "x_max": float(highest)}
+
+    def _grid(self, spot: float | None) -> Array:
+        run, strikes = self.run, [leg.strike for leg in self.legs]
+        bounds = {"spot": spot, "x_min": run.x_min, "x_max": run.x_max}
+        return build_grid(run.grid, run.qubits, self.market, strikes=strikes, **bounds)
 
     @cached_property
     def _spot(self) -> Spot:

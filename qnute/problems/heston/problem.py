@@ -1,6 +1,6 @@
 """A contract, Heston's market and a grid, put together as a linear problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import geometric_mean
 from typing import TYPE_CHECKING, Any
 
@@ -57,6 +57,9 @@ class Heston(PlaneOption):
         self._check_payoff(values / (size * weight))
         axes, at_maturity = {"Asset price x": x, "Variance y": y}, np.tile(values, (len(y), 1))
         return self.weighted(axes, generator(run, x, y), at_maturity, weight, size)
+
+    def serving(self, spots: Sequence[float]) -> Mapping[str, Any]:
+        return {"spot": None}
 
     def closed_form(self) -> dict[str, float] | None:
         return exact_greeks(self.run, self.legs, self.point[0])
