@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11
   - matplotlib>=3.9
   - numpy>=2.2
+  - openpyxl>=3.1
   - pandas>=2.2
   - pyarrow>=18
   - pydantic>=2.9

@@ -14,11 +14,12 @@ from qnute.inputs.values import PATH_PATTERN, allowed, annotation
 from qnute.inputs.words import format_value
 from qnute.problems.black_scholes.generator import generator
 from qnute.registry import PARAMETERS, REGISTRY
-from qnute.study.settings import SECTIONS, SETTINGS
+from qnute.study.settings import DATES, SECTIONS, SETTINGS
 
 ROOT = Path(__file__).parents[1]
 
 _SECTIONS = {name: (["array", "string"], text) for name, text in SECTIONS.items()}
+_SECTIONS["columns"] = (["object"], SECTIONS["columns"])
 _SECTIONS |= {name: (["object"], text) for name, text in REGISTRY.sections().items()}
 _INTRODUCTION = """\
 <!-- Written by `make reference` from the components' declarations. -->
@@ -43,6 +44,10 @@ def parameter_page() -> str:
     lines = [_INTRODUCTION, "## Parameters", ""]
     lines += ["| Key and aliases | Default | Allowed | Meaning | Applies when |", "|---" * 5 + "|"]
     lines += map(row, PARAMETERS.values())
+    lines += ["", "## Dates", "", "These are swept as parameters are, and a case may give them."]
+    lines += ["[Sheets](../docs/sheets.md#dates) lists the forms that are read.", ""]
+    lines += ["| Key | Meaning |", "|---|---|"]
+    lines += [f"| `{name}` | {text} |" for name, text in DATES.items()]
     lines += ["", "## Components", "", "| Kind | Name | What it is |", "|---|---|---|"]
     lines += [
         f"| {kind} | `{name}` | {component.__doc__.splitlines()[0]} |"
@@ -69,6 +74,10 @@ def json_schema() -> str:
             forms.append({"type": "array", "minItems": 1, "items": {"anyOf": [*forms]}})
         properties[key.name] = {"description": key.description, "anyOf": forms}
         properties |= {alias: {"$ref": f"#/properties/{key.name}"} for alias in key.aliases}
+    for name, description in DATES.items():
+        day = {"type": ["string", "integer"]}  # 20270115 is a date too
+        days = {"type": "array", "minItems": 1, "items": day}
+        properties[name] = {"description": description, "anyOf": [day, days]}
     for name, (types, description) in _SECTIONS.items():
         properties[name] = {"description": description, "type": types}
     properties["pathvars"] = {"description": "Snakemake's path variables.", "type": "object"}

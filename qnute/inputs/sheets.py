@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
+from typing import Protocol
 
 from qnute.errors import InputError
 from qnute.inputs.comments import BROKEN_VALUE
@@ -14,26 +15,42 @@ Rank = Callable[[list[str]], float]
 
 DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 
-_MOST_TITLE_ROWS = 200
+MOST_TITLE_ROWS = 200
 _QUOTED = r'[ ]*"((?:[^"]|"")*+)"'
+
+
+class Headings(Protocol):
+    """What the reader of a sheet has to be told about its headings."""
+
+    def rank(self, cells: list[str]) -> float:
+        """How much a row looks like the header."""
+
+    def is_named(self, title: str) -> bool:
+        """Whether it was asked for by name, so that a # in it starts no comment."""
+
+    def is_note(self, title: str) -> bool:
+        """Whether it heads free text that is ignored, in which # need not start a comment."""
+
+    def is_text(self, title: str) -> bool:
+        """Whether its cells are left as they are, even those that look like numbers or comments."""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    delimiter: str
+    layout: str  # such as "separated by commas"
     titles: list[Row]  # the lines above the header, comments apart
     header: Row
     body: list[Row]  # with numbers in plain notation, and without blank rows and comments
+    written: dict[int, list[str]]  # the same rows by line, with numbers as they were written
+    doubts: list[str] = field(default_factory=list)
 
 
-def read_sheet(text: str, name: str, rank: Rank, is_note: Callable[[str], bool]) -> Sheet | None:
-    """None if it is empty. The header is the first row that ranks highest.
-
-    A column whose header `is_note` holds free text, in which # need not start a comment.
-    """
+def read_sheet(text: str, name: str, headings: Headings) -> Sheet | None:
+    """None if it is empty. The header is the first row that ranks highest."""
+    rank = headings.rank
     lines = text.split("\n")
     candidates = {
-        delimiter: _top_rows(lines[:_MOST_TITLE_ROWS], delimiter, rank)
+        delimiter: _top_rows(lines[:MOST_TITLE_ROWS], delimiter, headings)
         for delimiter in DELIMITER_NAMES
     }
     # Of equals, the one that cuts the header up. If none does, the tab wins: in one column, a
@@ -45,18 +62,21 @@ def read_sheet(text: str, name: str, rank: Rank, is_note: Callable[[str], bool])
     if not candidates[delimiter]:
         return None
     *titles, header = candidates[delimiter]
-    notes = [is_note(title) for title in header[1]]
-    body = _Body(name, delimiter, notes).rows(lines, header[0])
-    return Sheet(delimiter, titles, header, with_plain_numbers(list(body), name, delimiter))
+    texts = [headings.is_text(title) for title in header[1]]
+    notes = [headings.is_note(title) or headings.is_text(title) for title in header[1]]
+    written = list(_Body(name, delimiter, notes, texts).rows(lines, header[0]))
+    body = with_plain_parameters(written, header[1], headings, name, delimiter)
+    layout = "in one column" if len(notes) == 1 else f"separated by {DELIMITER_NAMES[delimiter]}"
+    return Sheet(layout, titles, header, body, dict(written))
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
     """The cells of a line that has no comment. A stray quote stays in its cell."""
     if '"' not in line:
-        return [_unwrap(cell) for cell in line.split(delimiter)]
+        return [unwrap(cell) for cell in line.split(delimiter)]
     mark = re.escape(delimiter)
     cells = re.finditer(rf"{mark}(?:{_QUOTED} *(?={mark}|$)|([^{mark}]*))", delimiter + line)
-    return [_unwrap(cell[2] if cell[1] is None else cell[1].replace('""', '"')) for cell in cells]
+    return [unwrap(cell[2] if cell[1] is None else cell[1].replace('""', '"')) for cell in cells]
 
 
 def with_plain_numbers(rows: list[Row], name: str, delimiter: str) -> list[Row]:
@@ -73,20 +93,43 @@ def with_plain_numbers(rows: list[Row], name: str, delimiter: str) -> list[Row]:
     return plain
 
 
-def _unwrap(cell: str) -> str:
+def with_plain_parameters(
+    rows: list[Row], header: list[str], headings: Headings, name: str, delimiter: str
+) -> list[Row]:
+    """As `with_plain_numbers`, but columns of text stay, and say nothing of the decimal mark."""
+    texts = {at for at, title in enumerate(header) if headings.is_text(title)}
+    masked = [
+        (line, ["" if at in texts else cell for at, cell in enumerate(cells)])
+        for line, cells in rows
+    ]
+    plain = with_plain_numbers(masked, name, delimiter)
+    return [
+        (line, [new or old for new, old in zip(numbers, cells, strict=True)])
+        for (line, numbers), (_, cells) in zip(plain, rows, strict=True)
+    ]
+
+
+def unwrap(cell: str) -> str:
     """Spreadsheets keep a cell as text by writing ="…" or a leading apostrophe."""
     cell = cell.strip()
     wrapped = re.fullmatch(r'="(.*)"|\'([^\']*)', cell)
     return cell if wrapped is None else wrapped[1] or wrapped[2] or ""
 
 
-def _top_rows(lines: list[str], delimiter: str, rank: Rank) -> list[Row]:
+def _top_rows(lines: list[str], delimiter: str, headings: Headings) -> list[Row]:
     """The titles, and then the header."""
-    mark = re.escape(delimiter)
+    mark, rank = re.escape(delimiter), headings.rank
     # A # that fills a cell by itself may head a column of row numbers, and is kept for now.
     before_comment = re.compile(rf'(?:(?:^|(?<={mark})) *"?#"? *(?={mark}|$)|[^#])*')
-    kept = (match[0].rstrip() for line in lines if (match := before_comment.match(line)))
-    cut = enumerate((split_line(line, delimiter) for line in kept), 1)
+
+    def cells_of(line: str) -> list[str]:
+        whole = split_line(line, delimiter)
+        if any("#" in cell and cell != "#" and headings.is_named(cell) for cell in whole):
+            return whole
+        match = before_comment.match(line)
+        return split_line(match[0].rstrip() if match else line, delimiter)
+
+    cut = enumerate(map(cells_of, lines), 1)
     filled = [(number, cells) for number, cells in cut if any(cell.strip('#"') for cell in cells)]
     rows: list[Row] = []
     for at, (number, cells) in enumerate(filled):
@@ -110,6 +153,7 @@ class _Body:
     name: str
     delimiter: str
     notes: list[bool]  # for each column, whether it is free text
+    texts: list[bool]  # and whether that text is taken whole
 
     def rows(self, lines: list[str], header_line: int) -> Iterator[Row]:
         text, line, position = "\n".join(lines[header_line:]), header_line + 1, 0
@@ -136,7 +180,7 @@ class _Body:
                     raise InputError(f"{self.name}, line {line}: is not CSV. Check its quotes.")
                 cell = bare[0][: self._comment_start(bare, len(cells))]
                 position += len(cell)
-            cells.append(_unwrap(cell))
+            cells.append(unwrap(cell))
             if not text.startswith(self.delimiter, position):
                 return cells, _line_end(text, position)
             position += 1
@@ -157,8 +201,11 @@ class _Body:
 
     def _comment_start(self, cell: re.Match[str], column: int) -> int | None:
         """Where in an unquoted cell a comment starts, if one does."""
+        if self.texts[column : column + 1] == [True]:
+            return None
         if self.notes[column : column + 1] == [True]:
-            is_last = all(self.notes[column:])  # or else the cells after it are needed
+            # The cells after it may be needed.
+            is_last = all(self.notes[column:]) and not any(self.texts[column:])
             return cell[0].index("#") if is_last and "#" in cell[0] else None
         for mark in re.finditer("#+", cell[0]):
             before, after = cell[0][: mark.start()], cell[0][mark.end() :]

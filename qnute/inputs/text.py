@@ -44,6 +44,15 @@ def decode(data: bytes, name: str) -> str:
     raise InputError(f"{name}: is not text in a known encoding. Save it as UTF-8.")
 
 
+def is_in_a_code_page(data: bytes) -> bool:
+    """Whether `decode` has to guess what its letters beyond ASCII are."""
+    try:
+        data.decode(_likely_encodings(data)[0])
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
 def _likely_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -12,13 +12,17 @@ from qnute.inputs.library import Library
 from qnute.inputs.reading import listed, named_lines
 from qnute.inputs.values import convert
 from qnute.inputs.words import format_value, plain_word, shorten
+from qnute.problems.black_scholes.definitions import unabbreviated
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
-from qnute.study.cases import Cases, Sweep, read_cases, read_sweep
+from qnute.study.case_table import CaseTable
+from qnute.study.cases import Cases, Sweep, is_sheet, read_cases, read_sweep
 from qnute.study.checks import check_run
+from qnute.study.dates import inherited, with_maturity
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
-from qnute.study.settings import SETTINGS, StudySettings
+from qnute.study.headings import StudyHeadings, read_headings
+from qnute.study.settings import DATES, SETTINGS, StudySettings
 
 MOST_RUNS = 100_000
 MOST_BLANK_WARNINGS = 4  # any further columns share the last one
@@ -36,6 +40,7 @@ class Study:
     warnings: list[str] = field(default_factory=list)
     readings: list[str] = field(default_factory=list)  # how each sheet was read
     plugins: list[str] = field(default_factory=list)  # absolute paths, and names of modules
+    cases: CaseTable | None = None  # if they came from a sheet
 
 
 @dataclass
@@ -55,20 +60,19 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
             with faults.collecting():
                 library.add_section(section, config[section])
     study = Study(_settings(config, faults))
-    top = read_sweep({name: config[name] for name in config if name in PARAMETERS}, faults)
-    cases, exclusions = Cases([{}]), Cases()
-    if "cases" in config:
-        cases = read_cases("cases", config["cases"], library, faults)
-    if config.get("exclude"):
-        exclusions = read_cases("exclude", config["exclude"], library, faults)
-    study.readings += cases.readings + exclusions.readings
-    study.warnings += cases.warnings + exclusions.warnings
-    sweeps, excluded = [top | case for case in cases.sweeps], exclusions.sweeps
+    swept = {name: config[name] for name in config if name in PARAMETERS or name in DATES}
+    top = read_sweep(swept, faults)
+    cases, exclusions = _cases_and_exclusions(config, library, faults)
+    study.readings += cases.sheet.readings + exclusions.sheet.readings
+    study.warnings += cases.sheet.warnings + exclusions.sheet.warnings
+    sweeps = [_overridden(top, case) for case in cases.sweeps]
+    excluded = exclusions.sweeps
     total = sum(math.prod(len(axis) or 1 for axis in sweep.values()) for sweep in sweeps)
     if total > MOST_RUNS:
         faults.add(f"The axes multiply to {total:,} runs, and the limit is {MOST_RUNS:,}.")
     else:
         added = [_add_runs(study, sweep, excluded, library, faults) for sweep in sweeps]
+        study.cases = _case_table(cases, added)
         study.warnings += _blank_cells(top, cases, [outcome.runs for outcome in added])
         study.warnings += _idle_keys(top, cases.sweeps, [outcome.used for outcome in added])
         unmatched = set(range(len(excluded))).difference(*(outcome.matched for outcome in added))
@@ -82,6 +86,42 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
         )
     faults.raise_any()
     return study
+
+
+def _cases_and_exclusions(
+    config: Mapping[str, Any], library: Library, faults: Faults
+) -> tuple[Cases, Cases]:
+    headings = read_headings(config, faults)
+    for key in ("columns", "keep"):
+        if config.get(key) and not is_sheet(config.get("cases")):
+            faults.add(
+                f"{key}: names the headings of a sheet, but `cases` is not one. Give `cases` the "
+                f"path of a sheet, or remove {key}."
+            )
+    cases, exclusions = Cases([{}]), Cases()
+    if "cases" in config:
+        cases = read_cases("cases", config["cases"], library, headings, faults)
+    if config.get("exclude"):
+        mapped = StudyHeadings(headings.columns)
+        exclusions = read_cases("exclude", config["exclude"], library, mapped, faults)
+    for entry in exclusions.sweeps:
+        if "option" in entry:
+            entry["option"] = [unabbreviated(name, library) for name in entry["option"]]
+    return cases, exclusions
+
+
+def _overridden(top: Sweep, case: Sweep) -> Sweep:
+    """Axes stay in the top level's order, which is that of the runs."""
+    taken = inherited(top, case)
+    return {name: axis for name, axis in (top | case).items() if name in case or name in taken}
+
+
+def _case_table(cases: Cases, outcomes: list[_Outcome]) -> CaseTable | None:
+    if not cases.sheet.lines:
+        return None
+    ids = (list(dict.fromkeys(run.run_id for run in outcome.runs)) for outcome in outcomes)
+    rows = list(zip(cases.sheet.lines, cases.sheet.labels, ids, strict=True))
+    return CaseTable(headings=cases.sheet.kept, rows=rows)
 
 
 def _settings(config: Mapping[str, Any], faults: Faults) -> StudySettings:
@@ -110,10 +150,12 @@ def _add_runs(
             break
         given = dict(zip(sound, values, strict=True))
         with faults.collecting(unless_about=faulty):
-            spec = resolve(given, library)
+            spec = resolve(with_maturity(given), library)
             matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
             outcome.matched |= matches
             outcome.used |= spec.applicable.keys()
+            if "expiry" in given and "maturity" in spec.applicable:
+                outcome.used |= DATES.keys()
             if not matches and spec.run_id not in study.runs:
                 study.estimates[spec.run_id] = check_run(spec)
                 study.runs[spec.run_id] = spec
@@ -125,25 +167,26 @@ def _add_runs(
 def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[str]:
     """Warnings for the columns whose blanks matter. `runs` holds each case's runs."""
     blanks = []
-    for name in cases.columns:
+    for name in cases.sheet.keys:
         lines, taken = [], []
-        for line, case, own_runs in zip(cases.lines, cases.sweeps, runs, strict=False):
-            values = [run.applicable[name] for run in own_runs if name in run.applicable]
-            if values and name not in case:
+        shows_in = "maturity" if name in DATES else name
+        for line, case, own_runs in zip(cases.sheet.lines, cases.sweeps, runs, strict=False):
+            values = [run.applicable[shows_in] for run in own_runs if shows_in in run.applicable]
+            if values and name in inherited({name: []}, case):
                 lines.append(line)
-                taken += values
-        if lines:
-            unset = PARAMETERS[name].unset
+                taken += top[name] if name in DATES and name in top else values
+        if lines and (name != "valuation_date" or name in top):
+            unset = PARAMETERS[shows_in].unset
             shown = [
                 unset if value is None else format_value(value) for value in dict.fromkeys(taken)
             ]
-            source = "from the top of the study" if name in top else "by default"
-            blanks.append(
-                f"{named_lines(lines)}: {name} is blank, so it takes {listed(shown)} {source}"
-            )
+            is_given = name in top or shows_in in top or (name == "maturity" and "expiry" in top)
+            source = "from the top of the study" if is_given else "by default"
+            what = "a maturity of " * (name == "expiry" and name not in top) + listed(shown)
+            blanks.append(f"{named_lines(lines)}: {name} is blank, so it takes {what} {source}")
     own, shared = blanks[: MOST_BLANK_WARNINGS - 1], blanks[MOST_BLANK_WARNINGS - 1 :]
     return [
-        f"{cases.sheet_name}, {text}. Fill it in if that is not meant."
+        f"{cases.sheet.name}, {text}. Fill it in if that is not meant."
         for text in [*own, "; ".join(shared)]
         if text
     ]
@@ -153,9 +196,11 @@ def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str
     """Warnings for keys without effect. `used` holds, for each case, the keys that apply in it."""
     pairs = list(zip(cases, used, strict=True))
     warnings = []
-    for name, key in PARAMETERS.items():
-        condition = f"It applies when {key.applies.text}."
-        inheriting = [name in applying for case, applying in pairs if name not in case]
+    conditions = {name: key.applies.text for name, key in PARAMETERS.items()}
+    conditions |= dict.fromkeys(DATES, "`expiry` gives a run its maturity")
+    for name, text in conditions.items():
+        condition = f"It applies when {text}."
+        inheriting = [name in applying for case, applying in pairs if inherited({name: []}, case)]
         if name in top and not inheriting:
             warnings.append(f"{name} has no effect, as every case overrides it.")
         elif name in top and not any(inheriting):
@@ -170,7 +215,9 @@ def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str
 def _matches(entry: Sweep, given: dict[str, Any], spec: RunSpec) -> bool:
     """Whether each of the entry's keys applies, and has its value as written or as resolved."""
     return all(
-        name in spec.applicable
+        given.get(name) in values
+        if name in DATES
+        else name in spec.applicable
         and not {
             _alike(spec.applicable[name]),
             _alike(given.get(name, PARAMETERS[name].default)),

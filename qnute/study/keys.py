@@ -6,7 +6,7 @@ from functools import lru_cache
 from qnute.errors import InputError
 from qnute.inputs.words import plain_word, shorten
 from qnute.registry import PARAMETERS, REGISTRY
-from qnute.study.settings import SECTIONS, SETTINGS
+from qnute.study.settings import DATES, SECTIONS, SETTINGS
 
 
 def key_name(written: object) -> str:
@@ -35,7 +35,8 @@ def _nearest(written: str, likeness: float, parameters: tuple[str, ...]) -> str 
 def _spellings(parameters: tuple[str, ...]) -> tuple[dict[str, str], dict[str, str]]:
     """Those that must be written exactly, and those in which case does not matter."""
     symbols = {alias: name for name in parameters for alias in PARAMETERS[name].aliases}
-    names = {name: name for name in (*parameters, *SETTINGS, *SECTIONS, *REGISTRY.sections())}
+    keys = (*parameters, *DATES, *SETTINGS, *SECTIONS, *REGISTRY.sections())
+    names = {name: name for name in keys}
     # The paper's N is 2ⁿ and its d is 2ᴰ, so the case of one letter is never guessed at.
     return symbols, names | {
         alias.lower(): name for alias, name in symbols.items() if len(alias) > 1

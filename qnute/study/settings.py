@@ -1,4 +1,4 @@
-"""The keys that belong to a study as a whole. They change no result and no run id."""
+"""The keys of a study that are not parameters. None of them is part of a run's id."""
 
 from dataclasses import dataclass
 
@@ -43,10 +43,19 @@ SETTINGS = {
         ),
     )
 }
+# Keys that are swept and overridden as parameters are, and together stand for `maturity`.
+DATES = {
+    "expiry": "The date of expiry, in place of `maturity`, which is then the days to it / 365.",
+    "valuation_date": "The date from which `expiry` is counted. Today's date is never assumed.",
+}
 # Keys that hold lists or mappings. Problems add their own, such as `contracts`.
 SECTIONS = {
-    "cases": "A list of mappings, or the path of a CSV or TSV sheet. Each overrides the top level.",
+    "cases": "A list of mappings, or the path of a CSV, TSV or .xlsx sheet. Each overrides the "
+    "top level.",
     "exclude": "Partial matches to drop, in the same forms as `cases`.",
+    "columns": "A mapping from a sheet's headings to parameters, or to `none`.",
+    "keep": "Headings of the sheet of cases to carry into the results as labels. They are no part "
+    "of a run's id.",
     "plugins": "Python files or modules that add a problem, method, stepper or backend.",
 }
 

@@ -13,6 +13,7 @@ from qnute.problems.black_scholes.contracts import CONTRACTS, LEG_TYPES
 from qnute.problems.black_scholes.parameters import CASH, CONSTANTS, CURVES, STRIKE
 from qnute.problems.parameters import COEFFICIENT
 
+_LETTERS = {"c": "call", "p": "put"}
 _TIME = Parameter("time", 0.0, at_least=0, at_most=1e9)
 _LEG_KEYS = {
     "type": Parameter("type", None, kind=str, required=True, choices=LEG_TYPES),
@@ -22,10 +23,18 @@ _LEG_KEYS = {
 }
 
 
+def unabbreviated(option: str, library: Library) -> str:
+    """C and P are a call and a put, unless the study has a contract of that name."""
+    word = plain_word(option)
+    is_defined = word in map(plain_word, library.sections.get("contracts", ()))
+    return option if is_defined else _LETTERS.get(word, option)
+
+
 def resolve_contract(run: Parameters, library: Library) -> None:
     for name in library.sections.get("contracts", ()):
         if plain_word(name) in CONTRACTS:
             raise InputError(f"contracts: {name} is built in. Give yours another name.")
+    run.option = unabbreviated(run.option, library)
     if plain_word(run.option) in CONTRACTS:
         run.option = plain_word(run.option)
     else:
