@@ -1,6 +1,7 @@
 """The fidelity table's content: one cell for each combination of the swept values."""
 
 from statistics import fmean, stdev
+from typing import NamedTuple
 
 from qnute.analysis.published import published_fidelity
 from qnute.analysis.study_data import Row, StudyData, group_by, unfinished_in_words
@@ -15,6 +16,12 @@ _MEASURES = (
 _WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price")
 
 
+class Cell(NamedTuple):
+    labels: tuple[str, ...]  # from the sheet's kept columns
+    run: Row  # one of its runs, which names it
+    figures: Row
+
+
 def key_columns(data: StudyData) -> list[str]:
     """The paper's three, and whatever else was swept."""
     wanted = {"option", "qubits", "domain_size", *data.axes, *data.also_differing}
@@ -22,9 +29,14 @@ def key_columns(data: StudyData) -> list[str]:
     return [name for name in used if any(run[name] is not None for run in data.runs)]
 
 
-def table_cells(data: StudyData) -> list[tuple[Row, Row]]:
-    """Each cell as one of its runs, which names it, and its figures."""
-    return [(runs[0], _figures(runs, data.has_seeds)) for runs in group_by(data.runs, data.axes)]
+def table_cells(data: StudyData) -> list[Cell]:
+    """A run that two rows of a sheet gave is there once under the labels of each."""
+    _, labelled = data.kept
+    return [
+        Cell(labels, runs[0], _figures(runs, data.has_seeds))
+        for labels, alike in labelled.items()
+        for runs in group_by(alike, data.axes)
+    ]
 
 
 def _figures(runs: list[Row], has_seeds: bool) -> Row:

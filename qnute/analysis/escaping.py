@@ -25,8 +25,14 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 
 def for_spreadsheet(text: str) -> str:
-    """A cell that starts with one of these would be run as a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    """A cell that starts with one of these would be run as a formula, unless it is a number."""
+    is_formula = text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-\d+(\.\d+)?", text)
+    return f"'{text}" if is_formula else text
+
+
+def on_one_line(text: str) -> str:
+    """Line breaks would end a row, and other control characters would reach the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def for_markdown(text: str) -> str:

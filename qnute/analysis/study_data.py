@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,21 @@ class StudyData:
         # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
         self.also_differing = _also_differing(self.runs, notes["axes"])
+        self._has_sheet = notes.get("sheet", False)
+
+    @cached_property
+    def kept(self) -> tuple[list[str], dict[tuple[str, ...], list[Row]]]:
+        """The sheet's kept headings, and the runs that carry each set of labels."""
+        if not self._has_sheet:
+            return [], {(): self.runs}
+        with open_table(self.folder / "cases.parquet", self._remedy) as (file, _):
+            cases = file.read()
+        headings, by_id = cases.schema.names[1:-1], {run["run_id"]: run for run in self.runs}
+        groups: dict[tuple[str, ...], dict[str, Row]] = {}
+        for case in cases.to_pylist():
+            labels = tuple(case[heading] for heading in headings)
+            groups.setdefault(labels, {})[case["run_id"]] = by_id[case["run_id"]]
+        return headings, {labels: list(runs.values()) for labels, runs in groups.items()}
 
     def rows_of(self, table: str, runs: Sequence[Row], *, last_step: bool = False) -> pa.Table:
         """Only these runs' rows are ever held, however large the study."""

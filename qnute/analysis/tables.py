@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from qnute.analysis.cells import key_columns, table_cells
+from qnute.analysis.cells import Cell, key_columns, table_cells
 from qnute.analysis.columns import aligned
-from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet
+from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet, on_one_line
 from qnute.analysis.study_data import Row, StudyData, shared_help, short_name, value_text
 from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
 from qnute.store.atomic import write_text
+from qnute.store.cases import label_names
 
 # The columns that are printed, each with its heading and its format.
 _PRINTED = {
@@ -57,7 +58,7 @@ class Printed:
 def write_tables(data: StudyData) -> None:
     keys, cells = key_columns(data), table_cells(data)
     printed = _printed(data, keys, cells)
-    forms = {"csv": _csv(keys, cells), "md": _markdown(printed), "tex": _latex(printed)}
+    forms = {"csv": _csv(data, keys, cells), "md": _markdown(printed), "tex": _latex(printed)}
     for suffix, text in forms.items():
         write_text(data.folder / f"fidelity_table.{suffix}", text)
 
@@ -72,28 +73,29 @@ def short_view(data: StudyData, most_rows: int) -> str:
     return "\n".join([aligned(rows, len(table.label_headings)), *more])
 
 
-def _csv(keys: list[str], cells: list[tuple[Row, Row]]) -> str:
+def _csv(data: StudyData, keys: list[str], cells: list[Cell]) -> str:
     stream = io.StringIO()
     writer, origin = csv.writer(stream, lineterminator="\n"), [FORMAT_VERSION, versions_in_words()]
-    writer.writerow([*keys, *cells[0][1], "format_version", "written_by"])
-    for run, figures in cells:
-        row = [*(run[name] for name in keys), *figures.values(), *origin]
+    own = [*keys, *cells[0].figures, "format_version", "written_by"]
+    writer.writerow([*map(for_spreadsheet, label_names(data.kept[0], own)), *own])
+    for labels, run, figures in cells:
+        row = [*labels, *(run[name] for name in keys), *figures.values(), *origin]
         writer.writerow([for_spreadsheet(cell) if isinstance(cell, str) else cell for cell in row])
     return stream.getvalue()
 
 
 def _printed(
-    data: StudyData, keys: list[str], cells: list[tuple[Row, Row]], wanted: Iterable[str] = _PRINTED
+    data: StudyData, keys: list[str], cells: list[Cell], wanted: Iterable[str] = _PRINTED
 ) -> Printed:
-    shown = [name for name in wanted if any(cell.get(name) is not None for _, cell in cells)]
+    shown = [name for name in wanted if any(cell.figures.get(name) is not None for cell in cells)]
     help_in_words = shared_help(data.runs)
     if help_in_words is None:
         keys = [*keys, "classical_help"]
     rows = []
-    for run, figures in cells:
+    for kept, run, figures in cells:
         flags = [flag for phrase, flag in _FLAGS.items() if phrase in (figures["warnings"] or "")]
         note = ", ".join(([figures["status"]] if figures["cause"] else []) + flags)
-        labels = [value_text(run, name) for name in keys]
+        labels = [*map(on_one_line, kept), *(value_text(run, name) for name in keys)]
         rows.append((labels, [_number(figures, name) for name in shown], note))
     caption = (
         "μ_F and σ_F are the mean and standard deviation of the fidelity over all steps. "
@@ -107,9 +109,10 @@ def _printed(
         caption += " Figures are means over the seeds that finished, ± their deviation."
     if "published_fidelity_mean" in shown:
         caption += " Published: Kumar and Wilmott, arXiv:2407.01147, Table 1."
-    return Printed(
-        caption, list(map(short_name, keys)), [_PRINTED[name][0] for name in shown], rows
-    )
+    names, numbers = list(map(short_name, keys)), [_PRINTED[name][0] for name in shown]
+    taken = [*names, *(heading for heading, _ in _PRINTED.values()), "note"]
+    kept_names = list(map(on_one_line, label_names(data.kept[0], taken)))
+    return Printed(caption, [*kept_names, *names], numbers, rows)
 
 
 def _number(figures: Row, name: str) -> str:
@@ -121,7 +124,7 @@ def _number(figures: Row, name: str) -> str:
 
 def _markdown(table: Printed) -> str:
     rules = ["---"] * len(table.label_headings) + ["--:"] * len(table.number_headings) + ["---"]
-    rows = [[*table.label_headings, *table.number_headings, "note"], rules]
+    rows = [[*map(for_markdown, table.label_headings), *table.number_headings, "note"], rules]
     rows += [[*map(for_markdown, labels), *numbers, note] for labels, numbers, note in table.rows]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return f"{table.caption}\n\n{lines}\n\n<!-- {provenance_in_words()} -->\n"

@@ -14,9 +14,10 @@ from qnute.store.collect import write_study
 from qnute.store.failures import read_failure
 from qnute.store.layout import is_complete
 from qnute.store.runs import StoredRun, failed_run, read_run
+from qnute.study.case_table import CaseTable
 
 
-def collect_study(stamp: Path, members: Mapping[str, str | None]) -> None:
+def collect_study(stamp: Path, members: Mapping[str, str | None], cases: CaseTable | None) -> None:
     """`members` holds the stamp that each run must have, if any. The study's lists its failures."""
     folder, failed = stamp.parent, []
 
@@ -37,7 +38,7 @@ def collect_study(stamp: Path, members: Mapping[str, str | None]) -> None:
     outdated = [f"figures/{name}.{form}" for name in FIGURES for form in FIGURE_FORMATS]
     for name in outdated + [f"fidelity_table.{form}" for form in TABLE_FORMATS]:
         (folder / name).unlink(missing_ok=True)
-    write_study(map(outcome, members), folder)
+    write_study(map(outcome, members), folder, cases)
     replace_stamp(stamp, " ".join(failed))
     log.info("Collected %d runs.", len(members))
 
@@ -45,10 +46,10 @@ def collect_study(stamp: Path, members: Mapping[str, str | None]) -> None:
 def main() -> None:
     parser = job_parser(__doc__)
     parser.add_argument("stamp", type=Path)
-    arguments, members = parser.parse_args(), json.load(sys.stdin)
+    arguments, collection = parser.parse_args(), json.load(sys.stdin)
     with job_log(arguments.log):
         load_plugins(arguments.plugins)
-        collect_study(arguments.stamp, members)
+        collect_study(arguments.stamp, collection["members"], collection["cases"])
 
 
 if __name__ == "__main__":

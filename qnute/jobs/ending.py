@@ -1,6 +1,5 @@
 """How a study ends when some of its runs have failed."""
 
-import json
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -44,9 +43,7 @@ def present_what_is_there(plan: Plan, figures: Iterable[str]) -> None:
         return subprocess.run(command, input=given, text=True, check=False).returncode == 0
 
     present = ("qnute.jobs.present", plan.folder / "runs.parquet")
-    if job(
-        "collect", "qnute.jobs.collect", plan.folder / plan.stamp, given=json.dumps(plan.stamps)
-    ):
+    if job("collect", "qnute.jobs.collect", plan.folder / plan.stamp, given=plan.collection):
         job("table", *present)
         for figure in figures:
             job(f"figure_{figure}", *present, "--figure", figure)

@@ -5,6 +5,7 @@ group does. So a run's files are never outputs. A job's one output is its *ticke
 in the study's own folder which says that the job has been tried.
 """
 
+import json
 import math
 import re
 from collections import Counter
@@ -55,14 +56,20 @@ class Plan:
     @cached_property
     def tables(self) -> list[str]:
         kinds = {layout.values_table(spec) for spec in self.runs.values()}
-        return ["runs", "fidelities", *sorted(kinds)]
+        return ["runs", "fidelities", *sorted(kinds), *["cases"] * bool(self.study.cases)]
 
     @cached_property
     def stamp(self) -> str:
-        """Changes with the list of runs, so that the tables follow additions and removals."""
-        code = fingerprints.source_digest("store/collect.py", "store/columns.py", "study/axes.py")
-        members = (f"{run}{stamp}" for run, stamp in self.stamps.items())
-        return f".{fingerprints.digest_of([code, *members])}.done"
+        """Changes with the list of runs and with the sheet's labels, so that the tables follow."""
+        code = fingerprints.source_digest(
+            "store/cases.py", "store/collect.py", "store/columns.py", "study/axes.py"
+        )
+        return f".{fingerprints.digest_of([code, self.collection])}.done"
+
+    @cached_property
+    def collection(self) -> str:
+        """What the job that collects the runs reads on its standard input."""
+        return json.dumps({"members": self.stamps, "cases": self.study.cases})
 
     @cached_property
     def jobs(self) -> dict[str, list[str]]:

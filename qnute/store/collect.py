@@ -9,10 +9,12 @@ from typing import Any
 
 import pyarrow as pa
 
+from qnute.store.cases import cases_table
 from qnute.store.columns import SCHEMAS, runs_schema
 from qnute.store.parquet import TableWriter, table_writer
 from qnute.store.runs import StoredRun, read_run
 from qnute.study.axes import AxisFinder
+from qnute.study.case_table import CaseTable
 
 _ROWS_AT_ONCE = 256
 
@@ -22,7 +24,9 @@ def collect(run_folders: Iterable[Path], study_folder: Path) -> None:
     write_study(map(read_run, run_folders), study_folder)
 
 
-def write_study(runs: Iterable[StoredRun], study_folder: Path) -> None:
+def write_study(
+    runs: Iterable[StoredRun], study_folder: Path, cases: CaseTable | None = None
+) -> None:
     axes, schemas = AxisFinder(), SCHEMAS | {"runs": runs_schema()}
     content = hashlib.sha256()  # tells tables that belong together
     rows: list[dict[str, Any]] = []
@@ -45,9 +49,15 @@ def write_study(runs: Iterable[StoredRun], study_folder: Path) -> None:
             rows.append(_row(run))
             content.update(repr(rows[-1]).encode())
         writer("runs").add(pa.Table.from_pylist(rows, schemas["runs"]))
+        if cases:
+            table = cases_table(cases)
+            schemas["cases"] = table.schema
+            writer("cases").add(table)
+            content.update(json.dumps(cases).encode())
+        notes = {"axes": axes.names(), "content": content.hexdigest()[:16], "sheet": bool(cases)}
         for each in writers.values():
-            each.notes = {"axes": axes.names(), "content": content.hexdigest()[:16]}
-    for name in schemas.keys() - writers.keys():
+            each.notes = notes
+    for name in {*schemas, "cases"} - writers.keys():
         (study_folder / f"{name}.parquet").unlink(missing_ok=True)
 
 

@@ -26,7 +26,7 @@ class Results:
             raise StoreError(f"{self.folder} is a file. Give its folder, {self.folder.parent}.")
         with open_table(self.folder / "runs.parquet", self._remedy) as (_, notes):
             self.axes: list[str] = notes["axes"]
-        self._content = notes["content"]
+        self._content, self._has_sheet = notes["content"], notes.get("sheet", False)
 
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r}, axes={self.axes})"
@@ -51,13 +51,28 @@ class Results:
         """As `prices`, for the other problems."""
         return self._read("solution")
 
-    def _read(self, name: str) -> pd.DataFrame:
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        """One row for each row of the study's sheet and run that it gave."""
+        if not self._has_sheet:
+            raise StoreError(
+                f"{self.folder} has no cases.parquet, as its study has no sheet. Use `runs`; or "
+                "give `cases` the path of a CSV, TSV or .xlsx file, and run the study again."
+            )
+        frame: pd.DataFrame = self._table("cases").to_pandas()
+        return frame
+
+    def _table(self, name: str, hint: str = "") -> pa.Table:
         path = self.folder / f"{name}.parquet"
-        hint = "Options have `prices`, and other problems `solution`. " * (not path.exists())
-        with open_table(path, hint + self._remedy) as (file, notes):
+        with open_table(path, hint * (not path.exists()) + self._remedy) as (file, notes):
             if notes["content"] != self._content:
                 raise StoreError(f"{self.folder} has been rewritten since. Load it again.")
-            table = with_columns_of(file.read(), SCHEMAS.get(name) or runs_schema())
+            if name == "cases":
+                return file.read()
+            return with_columns_of(file.read(), SCHEMAS.get(name) or runs_schema())
+
+    def _read(self, name: str) -> pd.DataFrame:
+        table = self._table(name, "Options have `prices`, and other problems `solution`. ")
         # Only a problem with further axes has these.
         flat = [
             axis

@@ -171,7 +171,7 @@ def order_of(wildcards, resources):
 
 
 def collection_members(wildcards, output):
-    return json.dumps(PLAN.stamps)
+    return PLAN.collection
 
 
 # Rules use `shell`: `script` is slower, and fails if the path to Python has a space.
