@@ -85,3 +85,9 @@ def parse_label(label: str) -> tuple[int, int]:
         x = 2 * x + (letter in "XY")
         z = 2 * z + (letter in "ZY")
     return x, z
+
+
+def distinct_masks(*groups: Masks) -> Masks:
+    """Their sorted union. `np.unique` would import `numpy.ma`, a twentieth of a small job."""
+    masks = np.sort(np.concatenate(groups, axis=None))
+    return np.concatenate([masks[:1], masks[1:][masks[1:] != masks[:-1]]])

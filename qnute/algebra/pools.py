@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from qnute.algebra.pauli import (
+    distinct_masks,
     highest_bit,
     paired_indices,
     popcount,
@@ -185,7 +186,7 @@ def _union(qubits: int, supports: list[int], real: bool) -> Pool:
         return window_pool(qubits, Window(0, qubits), real)
     strings = (_strings_on(support, real) for support in supports)
     # One integer a string, so that repeats can be dropped: x = 0b10, z = 0b11 is 0b1011.
-    keys = np.unique(np.concatenate([x << qubits | z for x, z in strings]))
+    keys = distinct_masks(*(x << qubits | z for x, z in strings))
     return Pool(qubits, keys >> qubits, keys & ((1 << qubits) - 1))
 
 

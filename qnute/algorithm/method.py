@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import neighbour_masks
+from qnute.algebra.pauli import distinct_masks, neighbour_masks
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, PiecewiseSchedule
 from qnute.algorithm.stepper import Stepper
@@ -66,7 +66,7 @@ class Method(Component, ABC):
 
     def masks(self, generator: Operator) -> Masks:
         """What to measure after a step: for ⟨L⟩, for the read-out, and for the next move."""
-        return np.union1d(generator.masks, neighbour_masks(generator.qubits))
+        return distinct_masks(generator.masks, neighbour_masks(generator.qubits))
 
     def resume(self, memory: Snapshot) -> None:
         self.memory = {name: array.copy() for name, array in memory.items()}

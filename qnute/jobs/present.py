@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qnute.analysis.study_data import StudyData
 from qnute.jobs.reporting import job_log, job_parser, log
+from qnute.jobs.start_up import lasting_imports
 from qnute.registry.loading import load_plugins
 
 
@@ -20,8 +21,8 @@ def main() -> None:
         if arguments.figure:
             # seaborn loads SciPy's statistics if it can, which takes longer than the drawing.
             sys.modules["scipy.stats"] = sys.modules["scipy.cluster"] = None  # type: ignore[assignment]
-            from qnute.analysis.figures import draw_figure  # noqa: PLC0415
-
+            with lasting_imports():
+                from qnute.analysis.figures import draw_figure  # noqa: PLC0415
             draw_figure(data, arguments.figure)
         else:
             from qnute.analysis.tables import write_tables  # noqa: PLC0415

@@ -4,6 +4,7 @@ Only an edit to that code outdates the run.
 """
 
 import inspect
+import os
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from qnute.run.spec import RunSpec
 from qnute.store.fingerprints import PACKAGE, digest_of, fingerprint, imported_names
 
+_ABOVE_PACKAGE = PACKAGE.parent
 # These only turn a study into a spec, and the spec is in the run's id.
 _PLANNING = ("parameters", "definitions", "declarations", "spec", "registry", "words", "library")
 _WITHOUT_NUMBERS = ("__init__", "errors", "types", "plugins")
@@ -44,7 +46,7 @@ def _code(parts: tuple[type, ...], *, reads_files: bool) -> Code:
 
 
 def _counts(path: Path, reads_files: bool) -> bool:
-    if not path.is_relative_to(PACKAGE):
+    if not _is_own(path):
         return True
     is_reader = path.parent.name == "inputs"
     return path.stem not in _PLANNING + _WITHOUT_NUMBERS and (reads_files or not is_reader)
@@ -54,8 +56,8 @@ def _locate(name: str, importer: Path) -> Path | None:
     """A module of qnute, or one of a plug-in's own; never a library."""
     words = name.lstrip(".").split(".")
     if words[0] == "qnute":
-        folder = PACKAGE.parent
-    elif importer.is_relative_to(PACKAGE):
+        folder = _ABOVE_PACKAGE
+    elif _is_own(importer):
         return None
     elif name.startswith("."):
         folder = importer.parents[len(name) - len(name.lstrip(".")) - 1]
@@ -63,9 +65,20 @@ def _locate(name: str, importer: Path) -> Path | None:
         # A module of its own package, or else a file beside it.
         packages = (above for above in importer.parents if above.name == words[0])
         folder = next(packages, importer).parent
-    stem = folder.joinpath(*words)
-    return next(filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py")), None)
+    return _module_file(os.path.join(folder, *words))
+
+
+@cache
+def _module_file(stem: str) -> Path | None:
+    """Every job asks this a thousand times, and pathlib would take a tenth of its time."""
+    found = next(filter(os.path.isfile, (f"{stem}.py", f"{stem}/__init__.py")), None)
+    return None if found is None else Path(found)
+
+
+@cache
+def _is_own(path: Path) -> bool:
+    return path.is_relative_to(PACKAGE)
 
 
 def _name(path: Path) -> str:
-    return str(path.relative_to(PACKAGE.parent) if path.is_relative_to(PACKAGE) else path)
+    return str(path.relative_to(_ABOVE_PACKAGE) if _is_own(path) else path)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qnute.algebra.operator import Operator
+from qnute.algebra.pauli import distinct_masks
 from qnute.algebra.pools import Pool
 from qnute.types import Array
 
@@ -22,8 +23,8 @@ class Fit:
         """The X masks whose measurement gives S, b and c."""
         own = np.append(self.pool.masks, 0)
         # A window's masks are closed under products, so S needs no others.
-        others = self.term.masks if self.pool.window else np.union1d(own, self.term.masks)
-        return np.unique(own[:, None] ^ others)
+        others = self.term.masks if self.pool.window else distinct_masks(own, self.term.masks)
+        return distinct_masks(own[:, None] ^ others)
 
 
 def window_size(width: int, real: bool) -> int:

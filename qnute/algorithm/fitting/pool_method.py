@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import neighbour_masks
+from qnute.algebra.pauli import distinct_masks, neighbour_masks
 from qnute.algorithm.fitting.fit import Fit
 from qnute.algorithm.fitting.fitters import (
     MOST_ROUNDS,
@@ -159,7 +159,7 @@ def _readout_masks(next_fit: Fit, run: Parameters) -> Masks:
     if run.readout != "signed":
         return next_fit.masks
     # Linking every amplitude to its neighbour fixes the signs.
-    return np.union1d(next_fit.masks, neighbour_masks(run.qubits))
+    return distinct_masks(next_fit.masks, neighbour_masks(run.qubits))
 
 
 def _share_rotations(max_rotations: int | None, fits: int) -> list[int | None]:
