@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import qnute
+from qnute import plugins
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
 from qnute.registry import PARAMETERS
@@ -20,6 +21,7 @@ from qnute.study.settings import SETTINGS
 from tests.support import PAPER, ROOT, spec_of
 
 FORMAT_1 = ROOT / "tests/data/format_1"
+FORMAT_2 = ROOT / "tests/data/format_2"
 
 DEFAULTS = {
     **{"problem": "black_scholes", "option": "call", "strike": 75, "strike_low": 50},
@@ -32,12 +34,21 @@ DEFAULTS = {
     **dict.fromkeys(["spot", "rate_curve", "volatility_curve", "dividend_curve", "operator"]),
     **dict.fromkeys(["initial", "domain_size", "x_min", "x_max", "regularisation", "device"]),
     **dict.fromkeys(["max_rotations", "store_every", "qpu_budget", "account"]),
+    **{"rebate": 0, "elasticity": 1, "volatility_2": 0.2, "dividend_yield_2": 0, "correlation": 0},
+    **{"variance": 0.04, "mean_reversion": 1.5, "long_variance": 0.04, "vol_of_variance": 0.3},
+    **{"dimensions": 1, "source": 0, "drift_y": 0, "layers": 12, "estimator": "auto"},
+    **{"study": "study", "recompute": "outdated"},
+    **dict.fromkeys(["barrier", "barrier_type", "volatility_surface", "spot_2", "boundary_y"]),
+    **dict.fromkeys(["diffusion_table", "drift_table", "decay_table", "source_table"]),
+    **dict.fromkeys(["y_min", "y_max"]),
 }
 ALIASES = {
     **{"K": "strike", "r": "rate", "sigma": "volatility", "σ": "volatility", "n": "qubits"},
     **{"q": "dividend_yield", "T": "maturity", "time": "maturity", "N_T": "steps"},
     **{"D": "domain_size", "x_0": "x_min", "x_N": "x_max"},
     **dict.fromkeys(["regularization", "delta", "δ"], "regularisation"),
+    **{"rho": "correlation", "ρ": "correlation", "v0": "variance", "kappa": "mean_reversion"},
+    **{"κ": "mean_reversion", "xi": "vol_of_variance", "ξ": "vol_of_variance"},
 }
 
 
@@ -63,6 +74,11 @@ def test_public_names():
         "contracts",
         "curves",
     ]
+
+
+def test_names_for_plugins():
+    kinds = {"Backend", "Method", "Problem", "Stepper"}
+    assert set(plugins.__all__) >= kinds | {"Move", "Parameter", "Piece", "Resources"}
 
 
 def test_keys_defaults_and_aliases():
@@ -97,9 +113,23 @@ def test_a_study_of_format_1_opens_whole_and_means_the_same():
     assert Run(specs[first["run_id"]]).finish().summary["price"] == pytest.approx(first["price"])
 
 
-def test_runs_of_format_1_can_be_gathered_again(tmp_path):
-    stored = qnute.load(FORMAT_1 / "study")
-    shutil.copytree(FORMAT_1 / "runs", tmp_path / "runs")
+def test_a_study_of_format_2_opens_whole_and_means_the_same():
+    results, specs = qnute.load(FORMAT_2 / "study"), load_study([FORMAT_2 / "study.yaml"]).runs
+    assert results.runs["run_id"].tolist() == results.cases["run_id"].tolist() == list(specs)
+    assert results.runs["status"].tolist() == [*["ok"] * 4, "diverged"]
+    assert results.cases["ticker"].tolist() == ["0700", "0700", "pair", "plate", "runaway"]
+    assert (len(results.fidelities), len(results.prices), len(results.solution)) == (13, 90, 52)
+    for name in ("runs", *SCHEMAS):
+        stored = pd.read_parquet(FORMAT_2 / f"study/{name}.parquet").dropna(axis=1, how="all")
+        assert set(stored) <= set(getattr(results, name))
+    for row in results.runs.iloc[[0, 2]].itertuples():
+        assert Run(specs[row.run_id]).finish().summary["price"] == pytest.approx(row.price)
+
+
+@pytest.mark.parametrize("release", [FORMAT_1, FORMAT_2], ids=["format 1", "format 2"])
+def test_stored_runs_can_be_gathered_again(tmp_path, release):
+    stored = qnute.load(release / "study")
+    shutil.copytree(release / "runs", tmp_path / "runs")
     collect([tmp_path / "runs" / run_id for run_id in stored.runs["run_id"]], tmp_path / "again")
     for name in ("runs", "fidelities", "prices", "solution"):
         old = getattr(stored, name)

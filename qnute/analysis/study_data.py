@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qnute.declarations import Parameters
-from qnute.inputs.words import format_value
+from qnute.inputs.words import DAYS_A_YEAR, format_value
 from qnute.problems.base import Problem
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.store.columns import runs_schema
@@ -20,6 +20,7 @@ from qnute.store.parquet import open_table, with_columns_of
 
 Row = dict[str, Any]
 
+_LONGEST_PLAIN_TIME = 8  # characters; a time between two dates has some 18
 _OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
     name: name.replace("_", " ").capitalize()
     for name in ("call", "put", "straddle", "strangle", "butterfly", "digital_call", "digital_put")
@@ -124,6 +125,9 @@ def value_text(run: Row, name: str) -> str:
         text = format_value(run[name])
         if name == "shots" and re.fullmatch("[1-9]0{5,}", text):
             return f"{text[0]}e{len(text) - 1}"
+        if name == "maturity" and len(text) > _LONGEST_PLAIN_TIME:
+            days = round(run[name] * DAYS_A_YEAR)
+            return f"{days} days" if days / DAYS_A_YEAR == run[name] else text
         return _OPTION_TITLES.get(text, text) if name == "option" else text
     if name not in PARAMETERS:
         return "not recorded"

@@ -11,6 +11,8 @@ _SPELLINGS = {
     "logarithmic": "log",
 }
 
+DAYS_A_YEAR = 365
+
 
 def plain_word(text: str) -> str:
     """`Bull Spread` as `bull`, `First-Order` as `first_order`."""

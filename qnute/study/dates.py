@@ -5,10 +5,9 @@ from typing import Any
 
 from qnute.errors import InputError
 from qnute.inputs.values import convert
+from qnute.inputs.words import DAYS_A_YEAR
 from qnute.registry import PARAMETERS
 from qnute.study.settings import DATES
-
-DAYS_A_YEAR = 365
 
 _RIVALS = {"expiry": "maturity", "maturity": "expiry"}
 

@@ -48,6 +48,13 @@ STUDIES = {
         "method": ["joint", "variational"],
         "n": 2,
     },
+    "costs that some methods lack": {
+        "qubits": 3,
+        "cases": [
+            {"method": ["split", "staircase"], "D": 2, "backend": "shots"},
+            {"method": "variational"},
+        ],
+    },
     "odd names": {
         "option": r"$\broken{$",
         "contracts": {r"$\broken{$": [{"type": "put", "strike": 9}]},

@@ -64,3 +64,11 @@ def test_classical_help_gets_a_column_where_it_differs_and_a_sentence_where_it_i
     assert table["classical_help"].tolist() == ["none", "propagator"]
     assert "| exponential | propagator |" in markdown
     assert "a classical computer held the state" in tables(stored_study(tmp_path, **config))[1]
+
+
+def test_a_time_between_two_dates_is_printed_in_days(tmp_path):
+    folder = stored_study(tmp_path, qubits=2, steps=1, maturity=[182 / 365, 0.5, 1 / 3])
+    write_tables(StudyData(folder))
+    lines = (folder / "fidelity_table.md").read_text().splitlines()
+    cells = {cell.strip() for line in lines for cell in line.split("|")}
+    assert {"182 days", "0.5", "0.3333333333333333"} <= cells
