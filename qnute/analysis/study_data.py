@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,16 @@ class StudyData:
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
         self.also_differing = _also_differing(self.runs, notes["axes"])
         self._has_sheet = notes.get("sheet", False)
+
+    def by_method(self) -> "StudyData":
+        """If each method comes with one setting of the other axes, those only describe it."""
+        if "method" not in self.axes:
+            return self
+        if len(group_by(self.runs, ["method"])) < len(group_by(self.runs, self.axes)):
+            return self
+        view, others = copy(self), [name for name in self.axes if name != "method"]
+        view.axes, view.also_differing = ["method"], [*others, *self.also_differing]
+        return view
 
     @cached_property
     def kept(self) -> tuple[list[str], dict[tuple[str, ...], list[Row]]]:
@@ -111,6 +122,17 @@ def shared_help(runs: Iterable[Row]) -> str | None:
     """A sentence on the runs' `classical_help`, or None if it differs between them."""
     kinds = {run["classical_help"] for run in runs}
     return _HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
+
+
+def judged_on_the_grid(runs: Iterable[Row]) -> str:
+    """A sentence if any run's errors leave out its grid's, and else nothing."""
+    finished = (run for run in runs if run["status"] == "ok" and problem_of(run).on_grid)
+    if all(run["grid_error"] is not None for run in finished):
+        return ""
+    return (
+        "Without a closed form at every point, errors and fidelities are against the exact "
+        "solution on the grid, and leave out the grid's own error."
+    )
 
 
 def unfinished_in_words(runs: Sequence[Row], noun: str = "") -> str:

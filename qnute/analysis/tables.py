@@ -9,7 +9,14 @@ from dataclasses import dataclass
 from qnute.analysis.cells import Cell, key_columns, table_cells
 from qnute.analysis.columns import aligned
 from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet, on_one_line
-from qnute.analysis.study_data import Row, StudyData, shared_help, short_name, value_text
+from qnute.analysis.study_data import (
+    Row,
+    StudyData,
+    judged_on_the_grid,
+    shared_help,
+    short_name,
+    value_text,
+)
 from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
 from qnute.store.atomic import write_text
 from qnute.store.cases import label_names
@@ -105,6 +112,8 @@ def _printed(
     )
     if help_in_words:
         caption += f" {help_in_words}"
+    if caveat := judged_on_the_grid(data.runs):
+        caption += f" {caveat}"
     if data.has_seeds:
         caption += " Figures are means over the seeds that finished, ± their deviation."
     if "published_fidelity_mean" in shown:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from qnute.analysis.study_data import StudyData, shared_help
+from qnute.analysis.study_data import StudyData, judged_on_the_grid, shared_help
 from qnute.analysis.tables import short_view
 from qnute.errors import StoreError
 from qnute.inputs.words import format_value
@@ -34,7 +34,8 @@ def last_words(plan: Plan, *, interrupted: bool = False) -> str:
         for run in data.runs
         if run["status"] == "diverged" or _DISTRUST in (run["warnings"] or "")
     ]
-    lines = [short_view(data, _ROWS_SHOWN), shared_help(data.runs) or None, ""]
+    lines = [short_view(data, _ROWS_SHOWN), shared_help(data.runs) or None]
+    lines += [judged_on_the_grid(data.runs) or None, ""]
     lines.append(f"{head}, {len(left):,} failed; {len(doubted):,} are not to be trusted.")
     parameters = (plan.runs[run["run_id"]].parameters for run in doubted)
     known = Counter(run.parts["method"].known_failure(run) for run in parameters)

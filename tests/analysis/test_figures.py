@@ -176,3 +176,10 @@ def test_rows_and_columns_follow_one_parameter_each_and_share_a_scale(wide):
 def test_cost_leaves_out_what_the_sweep_does_not_change(tmp_path):
     data = StudyData(stored_study(tmp_path, qubits=2, steps=2, backend="shots", shots=[100, 1000]))
     assert [axes.get_xlabel() for axes in DRAWERS["cost"](data).figure.axes] == ["Total shots"]
+
+
+def test_methods_with_settings_of_their_own_share_one_panel(tmp_path):
+    cases = [{"method": ["split", "joint"], "steps": 4}, {"method": "staircase", "steps": 2}]
+    data = StudyData(stored_study(tmp_path, qubits=2, cases=cases))
+    [axes] = DRAWERS["fidelity"](data.by_method()).figure.axes
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == ["split", "joint", "staircase"]

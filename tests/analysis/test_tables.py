@@ -72,3 +72,10 @@ def test_a_time_between_two_dates_is_printed_in_days(tmp_path):
     lines = (folder / "fidelity_table.md").read_text().splitlines()
     cells = {cell.strip() for line in lines for cell in line.split("|")}
     assert {"182 days", "0.5", "0.3333333333333333"} <= cells
+
+
+@pytest.mark.parametrize(("problem", "said"), [("black_scholes", False), ("heston", True)])
+def test_the_caption_says_when_errors_leave_out_the_grid(tmp_path, problem, said):
+    folder = stored_study(tmp_path, problem=problem, qubits=4, steps=1)
+    write_tables(StudyData(folder))
+    assert ("leave out the grid's own error" in (folder / "fidelity_table.md").read_text()) == said

@@ -7,7 +7,7 @@ import seaborn as sns
 
 from qnute.analysis.figures import curves, maps, sweeps
 from qnute.analysis.figures.canvas import STYLE, Canvas
-from qnute.analysis.study_data import StudyData
+from qnute.analysis.study_data import StudyData, judged_on_the_grid
 
 DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "prices": curves.prices,
@@ -23,8 +23,12 @@ DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "greeks": sweeps.greeks,
     "maps": maps.maps,
 }
+_WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps")
 
 
 def draw_figure(data: StudyData, name: str) -> None:
     with mpl.rc_context({**sns.axes_style("ticks"), **STYLE}):
-        DRAWERS[name](data).save(data.folder / "figures" / name)
+        canvas = DRAWERS[name](data.by_method())
+        if name not in _WITHOUT_ERRORS and (caveat := judged_on_the_grid(data.runs)):
+            canvas.notes.append(caveat)
+        canvas.save(data.folder / "figures" / name)

@@ -151,7 +151,7 @@ def _draw_references(
     canvas: Canvas, axes: Axes, lines: dict[str, pd.DataFrame], runs: dict[str, Row], column: str
 ) -> list[Curve]:
     has_closed_form = all(line[f"exact_{column}"].notna().all() for line in lines.values())
-    name = "closed form" if has_closed_form else "exact on the grid"
+    name = "closed form" if has_closed_form else "grid's exact solution"
     curves = {}
     for label, line in lines.items():
         first = line[line["run_id"] == line["run_id"].iloc[0]]

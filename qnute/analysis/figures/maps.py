@@ -37,7 +37,7 @@ def maps(data: StudyData) -> Canvas:
 def _draw_run(canvas: Canvas, panel: list[Axes], run: Row, rows: pd.DataFrame, column: str) -> None:
     has_closed_form = rows[f"exact_{column}"].notna().all()
     truth = f"exact_{column}" if has_closed_form else f"grid_{column}"
-    against = "closed form" if has_closed_form else "exact on the grid"
+    against = "closed form" if has_closed_form else "grid's exact solution"
     cut, height = slice_of(run, rows), slice_height(run, rows)
     if spot := problem_of(run).spot(run):
         rows = rows[
