@@ -46,14 +46,20 @@ class StudyData:
         self.also_differing = _also_differing(self.runs, notes["axes"])
         self._has_sheet = notes.get("sheet", False)
 
-    def by_method(self) -> "StudyData":
-        """If each method comes with one setting of the other axes, those only describe it."""
-        if "method" not in self.axes:
-            return self
-        if len(group_by(self.runs, ["method"])) < len(group_by(self.runs, self.axes)):
-            return self
-        view, others = copy(self), [name for name in self.axes if name != "method"]
-        view.axes, view.also_differing = ["method"], [*others, *self.also_differing]
+    def with_free_axes(self) -> "StudyData":
+        """An axis that has one value for each method, or for each contract, only describes it."""
+        view = copy(self)
+        for leader in ("method", "option"):
+            if leader not in view.axes:
+                continue
+            count = len(group_by(self.runs, [leader]))
+            bound = [
+                name
+                for name in view.axes
+                if name != leader and len(group_by(self.runs, [leader, name])) == count
+            ]
+            view.axes = [name for name in view.axes if name not in bound]
+            view.also_differing = [*bound, *view.also_differing]
         return view
 
     @cached_property

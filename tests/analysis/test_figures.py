@@ -181,5 +181,5 @@ def test_cost_leaves_out_what_the_sweep_does_not_change(tmp_path):
 def test_methods_with_settings_of_their_own_share_one_panel(tmp_path):
     cases = [{"method": ["split", "joint"], "steps": 4}, {"method": "staircase", "steps": 2}]
     data = StudyData(stored_study(tmp_path, qubits=2, cases=cases))
-    [axes] = DRAWERS["fidelity"](data.by_method()).figure.axes
+    [axes] = DRAWERS["fidelity"](data.with_free_axes()).figure.axes
     assert [tick.get_text() for tick in axes.get_xticklabels()] == ["split", "joint", "staircase"]

@@ -28,7 +28,7 @@ _WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps")
 
 def draw_figure(data: StudyData, name: str) -> None:
     with mpl.rc_context({**sns.axes_style("ticks"), **STYLE}):
-        canvas = DRAWERS[name](data.by_method())
+        canvas = DRAWERS[name](data.with_free_axes())
         if name not in _WITHOUT_ERRORS and (caveat := judged_on_the_grid(data.runs)):
             canvas.notes.append(caveat)
         canvas.save(data.folder / "figures" / name)

@@ -113,7 +113,7 @@ class Canvas:
     def save(self, stem: Path) -> None:
         figure = self.figure
         self._share_scales()
-        _drop_repeated_labels(figure.axes)
+        _drop_repeated_labels([axes for panel in self.panels.values() for axes in panel])
         for axes in figure.axes:
             for axis, set_limits in ((axes.xaxis, axes.set_xlim), (axes.yaxis, axes.set_ylim)):
                 if axis.get_scale() == "log":
@@ -152,8 +152,11 @@ class Canvas:
             if scale == "linear" and max(largest) > _MOST_SHARED_RATIO * min(largest):
                 self.notes.append(f"{label}: the panels have different scales.")
                 continue
+            # A narrow panel's own margin is no margin on the shared scale.
+            narrow = min(top - bottom for bottom, top in limits) < (high - low) / 2
+            margin = 0.04 * (high - low) if scale == "linear" and narrow else 0
             for axes in group:
-                axes.set_ylim(low, high)
+                axes.set_ylim(low - margin, high + margin)
 
 
 def _drop_repeated_labels(panels: list[Axes]) -> None:
