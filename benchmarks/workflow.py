@@ -54,7 +54,7 @@ def paper() -> None:
     usage = _snakemake(None)
     show("the study", usage)
     show("66 processes that import numpy and pyarrow.parquet", f"{floor:.1f} s")
-    judge("study / processes", usage.seconds / floor, most=5)
+    judge("study / processes", usage.seconds / floor, most=3)
     judge("MB of the largest job", usage.megabytes, most=300)
     specs, started = load_study([PAPER_STUDY]).runs.values(), time.process_time()
     for spec in specs:

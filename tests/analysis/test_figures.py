@@ -158,7 +158,8 @@ def test_whatever_differs_between_runs_is_in_their_labels(tmp_path):
     data = StudyData(stored_study(tmp_path, qubits=2, steps=1, time=0.1, cases=cases))
     write_tables(data)
     texts = [" ".join(DRAWERS[name](data)._legend) for name in ("prices", "fidelity_time")]
-    for text in [*texts, (data.folder / "fidelity_table.md").read_text()]:
+    table = (data.folder / "fidelity_table.md").read_text().replace("\\_", "_")
+    for text in [*texts, table]:
         assert all(word in text for word in ("fake_manila", "200", "first_order", "exponential"))
 
 
