@@ -6,7 +6,7 @@ UV := uv==0.13.15
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --no-deps $(1) \
 	|| $(BIN)/python -m pip install --quiet --no-deps $(1)
 
-.PHONY: paper test test-slow test-install lint benchmark reference pins bytecode
+.PHONY: paper test test-slow test-install lint docs gallery benchmark reference pins bytecode
 
 paper: bytecode
 	@$(BIN)/qnute run
@@ -29,6 +29,15 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# The manual as a site, which opens at site/index.html. Any warning fails the build.
+docs: .venv/.dev
+	rm -rf site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . site
+
+# Runs every shipped study, and copies the figures that the manual shows into docs/figures/.
+gallery: bytecode
+	$(BIN)/python -m tools.gallery
 
 benchmark: .venv/.dev bytecode
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -14,7 +14,14 @@ from qnute.store.parquet import open_table, with_columns_of
 
 
 class Results:
-    """Each table is read when first used."""
+    """A study's tables as pandas frames, each read when it is first used.
+
+    The column `run_id` joins them, and docs/results.md explains every column.
+
+    Attributes:
+        folder: The study's folder.
+        axes: The names of the parameters that the study sweeps.
+    """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder)
@@ -88,5 +95,15 @@ class Results:
 
 
 def load(folder: str | PathLike[str]) -> Results:
-    """Open a study's results, such as `load("results/paper")`."""
+    """Open a study's results, such as `load("results/paper")`.
+
+    Args:
+        folder: The study's folder, which holds runs.parquet.
+
+    Returns:
+        Its tables, as the pandas frames `runs`, `fidelities`, `prices` and `solution`.
+
+    Raises:
+        StoreError: The results are missing, damaged or from a newer release.
+    """
     return Results(folder)
