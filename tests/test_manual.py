@@ -17,8 +17,6 @@ from tools import gallery
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-# Those of which the page tells its reader.
-EXPECTED_WARNINGS = {"noisy.yaml": ["the grid is too coarse"]}
 
 
 def examples(page):
@@ -36,9 +34,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
             path = tmp_path / (named[1] if named else "example.yaml")
             path.write_text(text)
             study = load_study([path])
-            expected = EXPECTED_WARNINGS.get(path.name, [])
-            assert len(study.warnings) == len(expected)
-            assert all(words in said for words, said in zip(expected, study.warnings, strict=True))
+            assert study.warnings == []
             if not any(spec.on_hardware for spec in study.runs.values()):
                 stored_study(tmp_path / "results", **{"study": path.stem} | read_config([path]))
         for line in re.findall(r"^qnute ((?:price|plan) .*)", text, re.MULTILINE):
