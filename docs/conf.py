@@ -18,7 +18,7 @@ myst_heading_anchors = 3
 default_role = "code"  # docstrings mark names as Markdown does
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented_params"
+autodoc_typehints_description_target = "documented"
 maximum_signature_line_length = 100
 
 html_theme = "furo"

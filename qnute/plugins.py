@@ -1,4 +1,4 @@
-"""What a plug-in imports, to add a problem, method, stepper or backend.
+"""The classes that a plug-in imports to add a problem, method, stepper or backend.
 
 A plug-in subclasses one of those four and gives it a `name`. A study lists its file under
 `plugins`, and `qnute.evolve` takes the class itself.
