@@ -190,9 +190,11 @@ class PlaneOption(Problem):
         )
         if not (misses := self._misses(ours, exact)):
             return []
-        remedies = [self._finer_grid(exact)] if self._misses(on_grid, exact) else []
-        if self._misses(ours, on_grid) or not remedies:
-            remedies.append(in_words(causes))
+        of_the_grid = self._misses(on_grid, exact)
+        remedies = [in_words(causes)] if self._misses(ours, on_grid) or not of_the_grid else []
+        if of_the_grid:
+            blame = "The grid is a cause too" if remedies else "The grid is the cause"
+            remedies.append(f"{blame}; {self._finer_grid(exact)}")
         gaps = "; ".join(f"{name} is {ours[name]:.4g}, not {exact[name]:.4g}" for name in misses)
         return [
             f"do not trust {' or '.join(misses)} {where}, where the closed form differs by over "
@@ -236,9 +238,9 @@ class PlaneOption(Problem):
             prices = norm * math.exp(last.log_growth) * last.state * finer.model.weight
             if not self._misses(finer._read(prices), exact, _SAFETY):
                 method = ", method: staircase" if qubits > _MOST_FITTED_QUBITS else ""
-                return f"The grid is the cause; use qubits: {qubits}{method}."
+                return f"use qubits: {qubits}{method}."
         return (
-            f"The grid is the cause; go beyond qubits: {max(run.qubits, _MOST_TRIED_QUBITS)}, with "
+            f"go beyond qubits: {max(run.qubits, _MOST_TRIED_QUBITS)}, with "
             "method: staircase. Every two more qubits cut its error up to fourfold."
         )
 

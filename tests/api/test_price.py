@@ -237,3 +237,11 @@ def test_a_value_that_is_off_by_a_percent_warns_and_the_remedy_works(seed):
 def test_a_constant_payoff_gets_no_false_warning():
     bond = {"bond": [{"type": kind, "strike": 75} for kind in ("digital_call", "digital_put")]}
     assert qnute.price("bond", spot=75, contracts=bond).price == pytest.approx(np.exp(-0.12))
+
+
+@pytest.mark.parametrize("problem", ["black_scholes", "heston"])
+def test_a_failing_method_is_blamed_even_on_a_coarse_grid(problem):
+    summary = run(problem=problem, spot=60, qubits=4, method="split", D=1, steps=100).summary
+    [warning] = [line for line in summary["warnings"].splitlines() if "at the spot" in line]
+    assert "use method: joint" in warning.partition("The grid is a cause too")[0]
+    assert "The grid is the cause" not in warning

@@ -60,9 +60,10 @@ def slice_of(run: Row, rows: pd.DataFrame) -> pd.DataFrame:
     )
     share = (height - heights[above - 1]) / (heights[above] - heights[above - 1])
     numbers = [name for name in rows.columns if name.endswith(("price", "value"))]
-    return lower.assign(
+    between: pd.DataFrame = lower.assign(
         **{
             name: (1 - share) * lower[name].to_numpy() + share * upper[name].to_numpy()
             for name in numbers
         }
     )
+    return between

@@ -44,13 +44,17 @@ class Spot:
         """`causes` are those of the algorithm's error, as against the grid's."""
         on_the_grid = self._greeks(self._model, grid_prices)
         truth = self._exact or self._extrapolated(on_the_grid)
-        misses = self._misses(self._greeks(self._model, prices), truth)
+        ours = self._greeks(self._model, prices)
+        misses = self._misses(ours, truth)
         if not misses:
             return []
         of_the_grid = self._misses(on_the_grid, truth).keys() & misses.keys()
-        remedies = [self._grid_remedy(truth)] if of_the_grid else []
-        if misses.keys() - of_the_grid:
+        remedies = []
+        if misses.keys() - of_the_grid or misses.keys() & self._misses(ours, on_the_grid).keys():
             remedies.append(in_words(causes))
+        if of_the_grid:
+            blame = "The grid is a cause too" if remedies else "The grid is the cause"
+            remedies.append(f"{blame}{self._grid_remedy(truth)}")
         shares = ", ".join(f"{name} by {100 * share:.3g}%" for name, share in misses.items())
         judge = "the closed form" if self._exact else "a classical solution"
         return [
@@ -88,9 +92,9 @@ class Spot:
         return misses
 
     def _grid_remedy(self, truth: Greeks) -> str:
-        """Found by trying grids, each solved classically, so it is known to work."""
+        """A sentence's end. It tries grids, each solved classically, so it is known to work."""
         if self._exact is None:
-            return "The grid is the cause; use more qubits, until this warning goes."
+            return "; use more qubits, until this warning goes."
         for changes in self._better_grids():
             try:
                 tried = self._solved(changes)
@@ -102,8 +106,8 @@ class Spot:
                     for name, value in changes.items()
                     if value != getattr(self._run, name)
                 )
-                return f"The grid is the cause; use {', '.join(words)}."
-        return f"The grid is the cause, and none of up to {MOST_ADVISED_QUBITS} qubits mends it."
+                return f"; use {', '.join(words)}."
+        return f", and none of up to {MOST_ADVISED_QUBITS} qubits mends it."
 
     def _better_grids(self) -> Iterator[dict[str, Any]]:
         run = self._run
