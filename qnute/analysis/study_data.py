@@ -4,7 +4,6 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -45,22 +44,6 @@ class StudyData:
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
         self.also_differing = _also_differing(self.runs, notes["axes"])
         self._has_sheet = notes.get("sheet", False)
-
-    def with_free_axes(self) -> "StudyData":
-        """An axis that has one value for each method, or for each contract, only describes it."""
-        view = copy(self)
-        for leader in ("method", "option"):
-            if leader not in view.axes:
-                continue
-            count = len(group_by(self.runs, [leader]))
-            bound = [
-                name
-                for name in view.axes
-                if name != leader and len(group_by(self.runs, [leader, name])) == count
-            ]
-            view.axes = [name for name in view.axes if name not in bound]
-            view.also_differing = [*bound, *view.also_differing]
-        return view
 
     @cached_property
     def kept(self) -> tuple[list[str], dict[tuple[str, ...], list[Row]]]:

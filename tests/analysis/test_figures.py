@@ -5,6 +5,7 @@ import qnute
 from qnute.analysis.catalog import FIGURES, figures_for
 from qnute.analysis.figures import DRAWERS, draw_figure
 from qnute.analysis.figures.arrangement import arrange
+from qnute.analysis.figures.free_axes import with_free_axes
 from qnute.analysis.figures.sweeps import fitted_order
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
@@ -182,5 +183,12 @@ def test_cost_leaves_out_what_the_sweep_does_not_change(tmp_path):
 def test_methods_with_settings_of_their_own_share_one_panel(tmp_path):
     cases = [{"method": ["split", "joint"], "steps": 4}, {"method": "staircase", "steps": 2}]
     data = StudyData(stored_study(tmp_path, qubits=2, cases=cases))
-    [axes] = DRAWERS["fidelity"](data.with_free_axes()).figure.axes
+    [axes] = DRAWERS["fidelity"](with_free_axes(data)[0]).figure.axes
     assert [tick.get_text() for tick in axes.get_xticklabels()] == ["split", "joint", "staircase"]
+
+
+def test_parameters_that_go_together_are_spelt_out_in_a_note(tmp_path):
+    cases = [{"r": 0.01, "q": 0.01, "T": 1, "K": 70}, {"r": 0.02, "q": 0.03, "T": 2, "K": 80}]
+    view, notes = with_free_axes(StudyData(stored_study(tmp_path, qubits=2, steps=1, cases=cases)))
+    assert len(view.axes) == 1
+    assert all(part in notes[1] for part in ("r = 0.02", "q = 0.03", "T = 2", "K = 80"))

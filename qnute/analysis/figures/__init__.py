@@ -7,6 +7,7 @@ import seaborn as sns
 
 from qnute.analysis.figures import curves, maps, sweeps
 from qnute.analysis.figures.canvas import STYLE, Canvas
+from qnute.analysis.figures.free_axes import with_free_axes
 from qnute.analysis.study_data import StudyData, judged_on_the_grid
 
 DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
@@ -28,7 +29,9 @@ _WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps")
 
 def draw_figure(data: StudyData, name: str) -> None:
     with mpl.rc_context({**sns.axes_style("ticks"), **STYLE}):
-        canvas = DRAWERS[name](data.with_free_axes())
+        view, notes = with_free_axes(data)
+        canvas = DRAWERS[name](view)
+        canvas.notes += notes
         if name not in _WITHOUT_ERRORS and (caveat := judged_on_the_grid(data.runs)):
             canvas.notes.append(caveat)
         canvas.save(data.folder / "figures" / name)

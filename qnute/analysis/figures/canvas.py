@@ -44,7 +44,8 @@ LOG_FLOOR = 1e-16  # where a log axis shows 0
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_SHARED_RATIO = 20
-_PAGE_WIDTH = 7.2  # inches
+_PAGE_WIDTH, _LINE_HEIGHT = 7.2, 0.13  # inches
+_MOST_TITLE_LINES = 12
 
 
 class Canvas:
@@ -60,10 +61,11 @@ class Canvas:
         columns = rows if side_by_side else max(lefts) + 1
         lines = len(spots) if side_by_side else rows * (max(tops) + 1)
         self._width = _PAGE_WIDTH if columns > 1 else 4.8
-        height = 0.5 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 else 1.4)
+        height = 0.5 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 or across else 1.4)
         self.figure = Figure(figsize=(self._width, height), layout="constrained")
         grid = self.figure.add_gridspec(lines, columns)
         self.panels: dict[str, list[Axes]] = {}
+        title_lines: dict[int, int] = {}  # beyond the first, in each row
         for index, title in enumerate(titles):
             top, column = spots[title]
             places = [
@@ -73,7 +75,8 @@ class Canvas:
             lettered = title if len(titles) == 1 else f"({chr(ord('a') + index)}) {title}"
             unbroken = lettered.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
             room = self._width if side_by_side else self._width / columns
-            wrapped = textwrap.fill(unbroken, int(12.5 * room), max_lines=4)
+            wrapped = textwrap.fill(unbroken, int(12.5 * room), max_lines=_MOST_TITLE_LINES)
+            title_lines[top] = max(title_lines.get(top, 0), wrapped.count("\n"))
             if side_by_side and rows > 1:  # it spans the row, so only its height needs room
                 self.panels[title][0].set_title("\n" * wrapped.count("\n") + " ")
                 self.panels[title][0].annotate(
@@ -87,6 +90,7 @@ class Canvas:
                 continue
             # A fixed height spares Matplotlib a costly search for one.
             self.panels[title][0].set_title(for_matplotlib(wrapped), loc="left", y=1.0)
+        self.figure.set_figheight(height + _LINE_HEIGHT * sum(title_lines.values()))
         for label in filter(None, self._series):
             self.explain(label, self.style(label))
 
@@ -131,6 +135,7 @@ class Canvas:
             figure.legend(handles, labels, loc="outside upper center", ncols=columns, **options)
         if self.notes:
             note = textwrap.fill(" ".join(dict.fromkeys(self.notes)), int(17 * self._width))
+            figure.set_figheight(figure.get_figheight() + _LINE_HEIGHT * note.count("\n"))
             figure.supxlabel(for_matplotlib(note), fontsize=7, color="0.25")
         # Laid out once for both files; savefig would otherwise draw each of them twice.
         ConstrainedLayoutEngine().execute(figure)

@@ -53,7 +53,7 @@ def _draw_run(canvas: Canvas, panel: list[Axes], run: Row, rows: pd.DataFrame, c
         (
             panel[1],
             value - exact,
-            f"Error against the {'closed form' if has_closed_form else 'exact grid'}",
+            "Error",
             {"cmap": "RdBu_r", "vmin": -largest, "vmax": largest},
         ),
     ]:
@@ -68,9 +68,10 @@ def _draw_run(canvas: Canvas, panel: list[Axes], run: Row, rows: pd.DataFrame, c
     style: Style = canvas.style("") | {"markevery": max(1, len(cut) // 8)}
     panel[2].plot(cut["x"], cut[column], **style)
     panel[2].plot(cut["x"], cut[truth], **REFERENCE)
-    panel[2].set(xlabel=x_name, ylabel=f"{column.capitalize()} along the grey line")
+    panel[2].set(xlabel=x_name, ylabel=f"{column.capitalize()} on the grey line")
     canvas.explain("QNUTE", canvas.style(""))
     canvas.explain(against, REFERENCE)
+    canvas.notes.append(f"The error is against the {against}.")
 
 
 def _view(points: "pd.Series[float]", spot: float) -> float:
