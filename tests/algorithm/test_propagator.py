@@ -24,6 +24,7 @@ def test_propagator_is_the_exponential(size, time, uses):
 
 @pytest.mark.parametrize("steps", [1, 5, 100])
 @pytest.mark.parametrize("kind", ["prices", "ring", "transport", "waves"])
+@pytest.mark.slow
 def test_a_large_stencil_is_followed_without_a_dense_matrix(monkeypatch, kind, steps):
     x, ones = np.linspace(0, 150, 1024), np.ones(1024)
     spread, push = {"ring": (1e4, 0), "transport": (300, 200), "waves": (100j, 0)}.get(kind, (0, 0))

@@ -11,6 +11,7 @@ LARGEST_ERROR = {("exponential", 4): 0.1, ("exponential", 3): 0.2, ("first_order
 @pytest.mark.parametrize("stepper", ["first_order", "exponential"])
 @pytest.mark.parametrize("width", [2, 3, 4])
 @pytest.mark.parametrize("qubits", [4, 5, 6])
+@pytest.mark.slow
 def test_joint_fit_follows_all_six_contracts(qubits, width, stepper):
     for option in SIX:
         result = summary(option=option, n=qubits, D=width, stepper=stepper, **PAPER_GRID)
@@ -28,6 +29,7 @@ def test_on_the_smallest_grids_only_the_grid_limits_the_fidelity(qubits, width, 
 
 
 @pytest.mark.parametrize("option", ["call", "strangle"])
+@pytest.mark.slow
 def test_a_stiff_grid_is_followed_with_a_small_pool(option):
     # Weighing all misses alike is off by several price units here.
     result = summary(option=option, qubits=8, domain_size=4, **PAPER_GRID)
@@ -38,6 +40,7 @@ def test_a_stiff_grid_is_followed_with_a_small_pool(option):
 @pytest.mark.parametrize(
     ("stepper", "limit", "substeps"), [("exponential", 0.02, 1), ("first_order", 0.05, 16)]
 )
+@pytest.mark.slow
 def test_eight_qubits_are_stable(stepper, limit, substeps):
     result = summary(qubits=8, stepper=stepper, **PAPER_GRID)
     assert result["algorithm_error"] < limit

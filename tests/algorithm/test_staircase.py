@@ -144,6 +144,7 @@ def test_the_exported_circuit_is_the_one_that_was_counted(tmp_path, monkeypatch,
 
 
 @pytest.mark.parametrize(("option", "qubits", "limit"), [("straddle", 4, 2), ("put", 6, 4)])
+@pytest.mark.slow
 def test_the_shipped_study_beats_a_frozen_payoff_on_a_noisy_device(
     monkeypatch, option, qubits, limit
 ):

@@ -67,6 +67,7 @@ def test_the_circuit_and_its_tangents_are_qiskits(qubits, layers, real):
 
 
 @pytest.mark.parametrize("regularisation", [0.0, None])
+@pytest.mark.slow
 def test_agrees_with_varqite_where_the_circuit_cannot_follow(regularisation):
     """With six angles for seven directions, only the same principle gives the same state."""
     terms = [("ZZI", 1.0), ("IZZ", 0.7), ("XII", 0.5), ("IXI", -0.4), ("YIY", 0.6), ("IIX", 0.3)]

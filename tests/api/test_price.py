@@ -26,6 +26,7 @@ def prices_at_spots(option, qubits):
 
 
 @pytest.mark.parametrize("option", [*SIX, "butterfly"])
+@pytest.mark.slow
 def test_the_papers_contracts_converge_at_second_order(option):
     exact = np.array([greeks(LEGS[option], spot)[0] for spot in SPOTS])
     errors = [np.abs(prices_at_spots(option, qubits) - exact).max() for qubits in (5, 6, 7, 8)]

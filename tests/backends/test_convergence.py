@@ -22,11 +22,13 @@ PAYOFF = np.maximum(np.linspace(0, 150, 64) - 75, 0)
 @pytest.mark.parametrize(
     "config", [*({"option": option} for option in SIX), {"sigma": 0.25, "r": 0.08, "seed": 7}]
 )
+@pytest.mark.slow
 def test_the_error_falls_with_shots(config, shots, limit):
     assert summary(shots=shots, **config, **SHOTS)["algorithm_error"] < limit / 2
 
 
 @pytest.mark.parametrize("option", SIX)
+@pytest.mark.slow
 def test_a_small_pool_approaches_its_noiseless_result(option):
     config = {"option": option, "domain_size": 4, "stepper": "first_order"}
     noiseless = run(**config, **PAPER_GRID)
@@ -40,6 +42,7 @@ def test_a_small_pool_approaches_its_noiseless_result(option):
     ("method", "qubits", "width"),
     [("split", 6, 6), ("split", 6, 4), ("split", 4, 3), ("nonlocal", 6, 2), ("nonlocal", 6, 3)],
 )
+@pytest.mark.slow
 def test_so_does_every_method(method, qubits, width):
     config = {"option": "put", "method": method, "n": qubits, "D": width, "steps": 250}
     noiseless = run(stepper="first_order", **config, **PAPER_GRID).values["value"]

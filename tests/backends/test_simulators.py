@@ -18,6 +18,7 @@ BACKENDS = {
 every_backend = pytest.mark.parametrize("backend", BACKENDS.values(), ids=BACKENDS)
 
 
+@pytest.mark.slow
 def test_mean_infidelity_on_aer():
     result = summary(backend="aer", qubits=3, steps=100, regularisation=0.1, **PAPER_GRID)
     assert 1 - result["fidelity_mean"] < 5e-5

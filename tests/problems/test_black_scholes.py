@@ -100,6 +100,7 @@ def test_every_contract_comes_back_by_every_route(option, rescale, readout):
 @pytest.mark.parametrize("backend", ["shots", "aer"])
 @pytest.mark.parametrize("rescale", ["norm", "boundary"])
 @pytest.mark.parametrize("option", ["butterfly", "seagull"])
+@pytest.mark.slow
 def test_hard_payoffs_on_measured_backends(option, rescale, backend):
     config = {"qubits": 3, "steps": 10, "maturity": 1, "shots": 20_000, "contracts": CONTRACTS}
     result = summary(

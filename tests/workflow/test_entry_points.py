@@ -1,6 +1,7 @@
 import sys
 
 import pandas as pd
+import pytest
 
 import qnute
 from tests.support import ROOT
@@ -9,6 +10,7 @@ from tests.workflow.harness import NO_FIGURES, execute, jobs_in, snakemake_comma
 QNUTE = [sys.executable, "-m", "qnute"]
 
 
+@pytest.mark.slow
 def test_the_papers_study_its_report_and_a_second_run_that_does_nothing(tmp_path):
     assert jobs_in(execute(snakemake_command("--directory", tmp_path), ROOT))["simulate_run"] == 66
     folder = tmp_path / "results/paper"

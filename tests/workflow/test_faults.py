@@ -21,6 +21,7 @@ from tests.workflow.harness import (
 )
 
 
+@pytest.mark.slow
 def test_a_kill_in_mid_run_is_recovered_with_identical_numbers(tmp_path):
     config = {"qubits": 3, "steps": 3000, "backend": "shots", "max_rotations": 9, "study": "mine"}
     text = "".join(f"{key}: {value}\n" for key, value in config.items())
@@ -44,6 +45,7 @@ def test_a_kill_in_mid_run_is_recovered_with_identical_numbers(tmp_path):
     assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "undisturbed", **config))
 
 
+@pytest.mark.slow
 def test_an_interrupted_batch_keeps_its_finished_runs(tmp_path):
     (tmp_path / "mine.yaml").write_text(
         f"qubits: 3\nstrike: {list(range(60, 90))}\nruns_per_job: 30"
@@ -71,6 +73,7 @@ def test_a_faulty_study_stops_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_damaged_run_is_named_and_its_remedy_works(tmp_path):
     stored_study(tmp_path / "results", qubits=[2, 3], steps=5)
     damaged = next(tmp_path.glob("results/runs/*/values.parquet"))
@@ -114,6 +117,7 @@ def start(folder, text, *arguments, name="mine"):
 
 
 @pytest.mark.parametrize(("victim", "runs_per_job"), [("run", 3), ("job", 1)])
+@pytest.mark.slow
 def test_a_killed_run_is_recorded_and_the_rest_is_presented(tmp_path, victim, runs_per_job):
     text, slow = f"{WITH_A_SLOW_RUN}runs_per_job: {runs_per_job}", spec_of(**SLOW).run_id
     with start(tmp_path, text) as process:
@@ -144,6 +148,7 @@ def test_a_run_that_outgrows_the_memory_is_foreseen_and_named(tmp_path):
     assert "out of memory" in runs["cause"][1]
 
 
+@pytest.mark.slow
 def test_two_studies_that_share_a_live_run_compute_it_once(tmp_path):
     folder = tmp_path / "results/runs" / spec_of(**SLOW).run_id
     with start(tmp_path, WITH_A_SLOW_RUN, *NO_FIGURES) as first:

@@ -1,3 +1,5 @@
+import pytest
+
 import qnute
 from tests.support import ROOT
 from tests.workflow.harness import NO_FIGURES, jobs_in, run_study
@@ -18,6 +20,7 @@ if {"--dry-run", "qnute.jobs.collect"}.isdisjoint(sys.orig_argv):
 STUDY = "backend: ibm\ndevice: ibm_imitated\nqubits: 2\nsteps: 2\nmaturity: 0.1\nshots: 200\n"
 
 
+@pytest.mark.slow
 def test_a_hardware_run_stops_at_its_budget_resumes_and_is_then_kept(tmp_path):
     site = tmp_path / "site"
     site.mkdir()

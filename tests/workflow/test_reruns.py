@@ -3,6 +3,7 @@ import sys
 from itertools import islice, product
 
 import pandas as pd
+import pytest
 
 import qnute
 from tests.support import ROOT, stored_study
@@ -11,6 +12,7 @@ from tests.workflow.harness import NO_FIGURES, assert_same_numbers, execute, job
 BASE = "qubits: 2\nsteps: 5\n"
 
 
+@pytest.mark.slow
 def test_adding_and_removing_values(tmp_path):
     def volatilities():
         table = pd.read_csv(tmp_path / "results/mine/fidelity_table.csv")
@@ -52,6 +54,7 @@ def test_a_users_file_inherits_nothing_and_takes_overrides(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_edits_rerun_what_they_touch(tmp_path):
     root = tmp_path / "checkout"
     for name in ("qnute", "workflow", "profiles"):
@@ -104,6 +107,7 @@ def test_a_forced_run_is_computed_again(tmp_path):
     assert qnute.load(tmp_path / "results/mine").runs["seconds"][0] != before[0]
 
 
+@pytest.mark.slow
 def test_a_large_operator_fits_in_a_batch(tmp_path):
     labels = map("".join, islice(product("IXYZ", repeat=5), 1000))
     text = f"problem: operator\noperator: h\noperators: {{h: {dict.fromkeys(labels, 0.001)}}}\n"
@@ -112,6 +116,7 @@ def test_a_large_operator_fits_in_a_batch(tmp_path):
     assert qnute.load(tmp_path / "results/mine").runs["status"].tolist() == ["ok"] * 100
 
 
+@pytest.mark.slow
 def test_batches_give_the_same_runs_and_skip_stored_ones(tmp_path):
     config = {"qubits": 2, "steps": 5, "backend": "shots", "study": "mine"}
     stored_study(tmp_path / "results", seed=[0, 1, 2, 4], **config)

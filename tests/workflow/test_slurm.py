@@ -44,6 +44,7 @@ def on_slurm():
     return command
 
 
+@pytest.mark.slow
 def test_twelve_runs_through_slurm_equal_the_local_ones(tmp_path, on_slurm):
     (folder := tmp_path / "Ada's $work").mkdir()
     config = CONFIG | {"plugins": shutil.copy(ROOT / "examples/plugin/ornstein.py", folder)}
@@ -55,6 +56,7 @@ def test_twelve_runs_through_slurm_equal_the_local_ones(tmp_path, on_slurm):
 
 
 @pytest.mark.parametrize("victim", ["run", "run, with a retry", "job"])
+@pytest.mark.slow
 def test_finished_runs_survive_the_death_of_another_in_their_group(tmp_path, on_slurm, victim):
     (folder := tmp_path / "Ada's work").mkdir()
     (folder / "mine.yaml").write_text("qubits: 3\nsteps: 2500\nbackend: shots\nseed: [0, 1, 2]")

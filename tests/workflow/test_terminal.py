@@ -13,6 +13,7 @@ RUN = [sys.executable, "-m", "qnute", "run", "mine.yaml", *NO_FIGURES]
 SMALL = "qubits: 4\nsteps: 50\nmethod: split\ndomain_size: [2, 4]"
 
 
+@pytest.mark.slow
 def test_every_way_of_running_ends_with_the_same_few_lines(tmp_path):
     (tmp_path / "mine.yaml").write_text(SMALL)
     quiet = execute(RUN, tmp_path)
