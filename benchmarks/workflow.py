@@ -34,11 +34,10 @@ print(time.perf_counter() - started)
 """
 
 
-def _snakemake(config: dict[str, Any] | None, *arguments: str) -> Usage:
+def _snakemake(config: dict[str, Any], *arguments: str) -> Usage:
     with TemporaryDirectory() as scratch:
-        if config:
-            Path(scratch, "study.yaml").write_text(json.dumps(config))
-            arguments += ("--configfile", "study.yaml")
+        Path(scratch, "study.yaml").write_text(json.dumps(config))
+        arguments += ("--configfile", "study.yaml")
         return process(*snakemake_command(*arguments), folder=Path(scratch))
 
 
@@ -48,18 +47,42 @@ def _strikes(count: int) -> list[float]:
 
 def paper() -> None:
     """the paper's study, from nothing to figures"""
-    with ThreadPoolExecutor(2) as pool:
-        command = [sys.executable, "-c", "import numpy, pyarrow.parquet"]
-        floor = best_seconds(lambda: list(pool.map(check_call, [command] * 66)), 2)
-    usage = _snakemake(None)
+    before = _bare_starts()
+    with TemporaryDirectory() as scratch:
+        started = time.time()
+        usage = process(*snakemake_command(), folder=Path(scratch))
+        ends = _ends_of_phases(Path(scratch, "results/paper")) | {"the ending": time.time()}
+    floor = (before + _bare_starts()) / 2
     show("the study", usage)
     show("66 processes that import numpy and pyarrow.parquet", f"{floor:.1f} s")
     judge("study / processes", usage.seconds / floor, most=3)
+    for phase, seconds in zip(ends, np.diff([started, *ends.values()]), strict=True):
+        show(f"  of which {phase}", f"{seconds / floor:.2f}")
     judge("MB of the largest job", usage.megabytes, most=300)
     specs, started = load_study([PAPER_STUDY]).runs.values(), time.process_time()
     for spec in specs:
         Run(spec).finish()
-    judge("CPU seconds of the 66 evolutions", time.process_time() - started, most=10)
+    seconds = time.process_time() - started
+    judge("CPU seconds of the 66 evolutions", seconds, most=10)
+    show("  on two cores, over the processes' time", f"{seconds / 2 / floor:.2f}")
+
+
+def _bare_starts() -> float:
+    command = [sys.executable, "-c", "import numpy, pyarrow.parquet"]
+    with ThreadPoolExecutor(2) as pool:
+        return best_seconds(lambda: list(pool.map(check_call, [command] * 66)), 1)
+
+
+def _ends_of_phases(results: Path) -> dict[str, float]:
+    def times(pattern: str) -> list[float]:
+        return [path.stat().st_mtime for path in results.glob(pattern)]
+
+    return {
+        "starting Snakemake, and planning": min(times("logs/run_*")),
+        "the 66 jobs": max(times(".jobs/*")),
+        "gathering the tables": max(times("*.parquet")),
+        "the figures": max(times("figures/*")),
+    }
 
 
 def batches() -> None:

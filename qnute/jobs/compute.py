@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from qnute.jobs.orders import Order
 from qnute.jobs.reporting import job_log, job_parser, log
-from qnute.jobs.start_up import lasting_imports
+from qnute.jobs.start_up import lasting_objects
 from qnute.store.failures import Failure, write_failure
 
 OUT_OF_MEMORY = 3  # the child's exit status
@@ -57,7 +57,7 @@ def _in_a_child(order: Order, run_ids: list[str]) -> tuple[int, int]:
 def _work(order: Order, run_ids: list[str], pipe: int) -> NoReturn:
     status = 1
     try:
-        with lasting_imports():
+        with lasting_objects():
             from qnute.jobs.attempt import attempt, get_ready  # noqa: PLC0415 (loads NumPy)
         get_ready(order)
         for run_id in run_ids:

@@ -3,10 +3,8 @@
 import sys
 from pathlib import Path
 
-from qnute.analysis.study_data import StudyData
 from qnute.jobs.reporting import job_log, job_parser, log
-from qnute.jobs.start_up import lasting_imports
-from qnute.registry.loading import load_plugins
+from qnute.jobs.start_up import lasting_objects
 
 
 def main() -> None:
@@ -14,15 +12,18 @@ def main() -> None:
     parser.add_argument("runs", type=Path, help="the study's runs.parquet")
     parser.add_argument("--figure", help="which figure to draw; by default, write the table")
     arguments = parser.parse_args()
-    with job_log(arguments.log):
+    with job_log(arguments.log), lasting_objects():
+        from qnute.analysis.study_data import StudyData  # noqa: PLC0415
+        from qnute.registry.loading import load_plugins  # noqa: PLC0415
+
         load_plugins(arguments.plugins)
         data = StudyData(arguments.runs.parent)
         # Each branch loads only its own libraries.
         if arguments.figure:
             # seaborn loads SciPy's statistics if it can, which takes longer than the drawing.
             sys.modules["scipy.stats"] = sys.modules["scipy.cluster"] = None  # type: ignore[assignment]
-            with lasting_imports():
-                from qnute.analysis.figures import draw_figure  # noqa: PLC0415
+            from qnute.analysis.figures import draw_figure  # noqa: PLC0415
+
             draw_figure(data, arguments.figure)
         else:
             from qnute.analysis.tables import write_tables  # noqa: PLC0415

@@ -1,4 +1,4 @@
-"""Importing the numerical libraries quickly, which is most of a small job."""
+"""Sparing a short process the garbage collector's work."""
 
 import gc
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def lasting_imports() -> Iterator[None]:
-    """Modules live as long as the job, so the garbage collector need never look at them."""
+def lasting_objects() -> Iterator[None]:
+    """For modules, plans and figures, which live as long as their process does."""
     gc.disable()
     try:
         yield

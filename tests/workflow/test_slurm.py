@@ -82,7 +82,7 @@ def test_finished_runs_survive_the_death_of_another_in_their_group(tmp_path, on_
 
 
 def test_resources_follow_the_run_and_grow_on_retry(tmp_path):
-    plan = Plan(study(qubits=[3, 12], domain_size=4), tmp_path)
+    plan = Plan(study(cases=[{"qubits": 3}, {"qubits": 12, "domain_size": 5}]), tmp_path)
     small, large = ([run_id] for run_id in plan.runs)
     for resource in (plan.memory_mb, plan.minutes):
         assert 2 * resource(small, 1) < resource(large, 1) < resource(large, 2)

@@ -22,6 +22,7 @@ from qnute.jobs import console
 from qnute.jobs.ending import PYTHON, failures_in_words, present_what_is_there
 from qnute.jobs.last_words import last_words, overview
 from qnute.jobs.plan import Plan
+from qnute.jobs.start_up import lasting_objects
 from qnute.store.fingerprints import source_digest
 from qnute.store.layout import outdate
 from qnute.study.loading import load_study
@@ -135,7 +136,8 @@ def plan_study():
 share_checkout_with_jobs()
 # Arrow's own allocator reserves a gigabyte of addresses, which `ulimit -v` counts.
 os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-PLAN = plan_study()
+with lasting_objects():
+    PLAN = plan_study()
 STUDY = f"<results>/{PLAN.study.settings.study}"
 
 
