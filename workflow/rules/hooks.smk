@@ -1,7 +1,7 @@
 def before_the_jobs():
     console.current.jobs_begin()
     # A cluster job is not told how many attempts it has, but it inherits the environment.
-    os.environ["QNUTE_RETRIES"] = str(workflow.execution_settings.retries)
+    os.environ.update(QNUTE_RETRIES=str(workflow.execution_settings.retries))
     for job in workflow.dag.needrun_jobs():
         if job.name.startswith("simulate_") and workflow.dag.reason(job).forced:
             for run in PLAN.jobs[job_of(job.wildcards)]:
