@@ -13,6 +13,8 @@ from qnute.types import Columns, Values
 
 # The points that a model shows may all be near 0, and then hold only the rounding of the others.
 _LEAST_SHOWN_SHARE = 1e-6
+# Second differences over more points than this lose digits in the reference's LU factors.
+_LONGEST_EXACT_AXIS = 1 << 18
 
 
 def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, Any]:
@@ -46,10 +48,21 @@ def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, An
     initial, _ = normalise(model.initial)
     cautions = [
         *model.cautions,
+        *_reference_cautions(problem),
         *problem.cautions(last, causes),
         *accuracy_cautions(error, causes, lambda: rounding_decides(model.schedule, initial)),
     ]
     return summary | dict(problem.score(last)) | {"warnings": "\n".join(cautions) or None}
+
+
+def _reference_cautions(problem: Problem) -> list[str]:
+    if not problem.on_grid or max(map(len, problem.model.axes.values())) <= _LONGEST_EXACT_AXIS:
+        return []
+    return [
+        "on a grid this fine, rounding spoils the exact solution that judges the run, and so "
+        "algorithm_error, grid_error and the grid's values. Where there is a closed form, read "
+        "price_error; otherwise compare with a run on 18 qubits."
+    ]
 
 
 def likely_causes(run: Parameters, residual: float, substeps: int) -> list[str]:
