@@ -29,13 +29,21 @@ class FirstOrder(Stepper):
         return np.asarray(state + piece.duration * (piece.generator @ state))
 
     def substeps(self, piece: Piece, initial: State) -> int:
-        stiffness = piece.duration * piece.generator.gershgorin_bound / STABILITY_LIMIT
-        speed = piece.duration * length_of(piece.generator @ initial) / LARGEST_MOVE
-        needed, steps = max(stiffness, speed), self.run.steps
-        if not needed <= max(1, MOST_SUBSTEPS // steps):
-            raise InputError(
-                f"stepper: first_order would need about {needed * steps:.2g} sub-steps to stay "
-                f"stable, and the limit is {MOST_SUBSTEPS:,}. Use stepper: exponential (with "
-                "shots, estimator: tomography), fewer qubits, or a shorter time."
-            )
-        return max(1, math.ceil(needed))
+        remedy = (
+            "Use stepper: exponential (with shots, estimator: tomography), fewer qubits, or a "
+            "shorter time."
+        )
+        return stable_substeps(piece, initial, self.run.steps, "stepper: first_order", remedy)
+
+
+def stable_substeps(piece: Piece, initial: State, steps: int, choice: str, remedy: str) -> int:
+    """How many sub-steps keep Euler's rule stable. Too many are blamed on the user's `choice`."""
+    stiffness = piece.duration * piece.generator.gershgorin_bound / STABILITY_LIMIT
+    speed = piece.duration * length_of(piece.generator @ initial) / LARGEST_MOVE
+    needed = max(stiffness, speed)
+    if not needed <= max(1, MOST_SUBSTEPS // steps):
+        raise InputError(
+            f"{choice} would need about {needed * steps:.2g} sub-steps to stay stable, "
+            f"and the limit is {MOST_SUBSTEPS:,}. {remedy}"
+        )
+    return max(1, math.ceil(needed))

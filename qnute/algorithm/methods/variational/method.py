@@ -1,6 +1,5 @@
 """The variational rival to QNUTE."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -19,10 +18,9 @@ from qnute.algorithm.methods.variational.parameters import COLUMNS, OF_VARIATION
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, PiecewiseSchedule
 from qnute.algorithm.stepper import POOR_RESIDUAL
-from qnute.algorithm.steppers.first_order import LARGEST_MOVE, MOST_SUBSTEPS, STABILITY_LIMIT
+from qnute.algorithm.steppers.first_order import stable_substeps
 from qnute.circuits.cost import Cost, Forecast
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
-from qnute.errors import InputError
 from qnute.types import Angles, Snapshot, State
 
 _STAGES = 2  # Heun's rule measures the rates at both ends of a sub-step
@@ -150,13 +148,5 @@ class Variational(Method):
 
 def _substeps(piece: Piece, initial: State, steps: int) -> int:
     """As for `first_order`: on decaying modes, Heun's rule is stable exactly where Euler's is."""
-    stiffness = piece.duration * piece.generator.gershgorin_bound / STABILITY_LIMIT
-    speed = piece.duration * length_of(piece.generator @ initial) / LARGEST_MOVE
-    needed = max(stiffness, speed)
-    if not needed <= max(1, MOST_SUBSTEPS // steps):
-        raise InputError(
-            f"method: variational would need about {needed * steps:.2g} sub-steps to stay stable, "
-            f"and the limit is {MOST_SUBSTEPS:,}. Use fewer qubits, a shorter time, or another "
-            "method."
-        )
-    return max(1, math.ceil(needed))
+    remedy = "Use fewer qubits, a shorter time, or another method."
+    return stable_substeps(piece, initial, steps, "method: variational", remedy)
