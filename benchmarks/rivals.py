@@ -18,8 +18,7 @@ from scipy.sparse.linalg import expm_multiply
 import qnute
 from benchmarks.measure import best_seconds, show
 from benchmarks.postselection import postselected_call
-from qnute.problems.black_scholes.greeks import read_greeks
-from qnute.problems.black_scholes.problem import BlackScholes
+from qnute.problems.options.models.black_scholes import BlackScholes
 from qnute.problems.pde.problem import Pde
 from qnute.run.run import Run
 from qnute.study.loading import load_study
@@ -36,11 +35,9 @@ def classical() -> None:
         return qnute.price(spot=spot, qubits=8).price
 
     def by_scipy() -> float:
-        problem = BlackScholes(spec.parameters).model
-        prices = expm_multiply(
-            3 * problem.schedule.pieces(0)[0].generator.sparse(), problem.initial
-        )
-        return read_greeks(problem.x, prices, BlackScholes(spec.parameters).market, spot).price
+        problem = BlackScholes(spec.parameters)
+        prices = expm_multiply(3 * problem.model.schedule.first.sparse(), problem.model.initial)
+        return problem.greeks(prices)["price"]
 
     def by_quantlib() -> float:
         option = quantlib_oracle.option("call", 75, days)

@@ -172,11 +172,18 @@ class Component:
     name: ClassVar[str]
     # Its own, and by name any that another component has declared.
     parameters: ClassVar[Sequence[Parameter | str]] = ()
+    # Those that a subclass keeps, whatever it declares.
+    inherited: ClassVar[Sequence[Parameter]] = ()
     # The numbers that its `results` add to runs.parquet, each with its meaning.
     columns: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, run: Parameters) -> None:
         self.run = run
+
+    @classmethod
+    def all_parameters(cls) -> list[Parameter | str]:
+        own = {getattr(key, "name", key) for key in cls.parameters}
+        return [*cls.parameters, *(key for key in cls.inherited if key.name not in own)]
 
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:

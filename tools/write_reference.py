@@ -12,7 +12,7 @@ from qnute.circuits.cost import count_settings
 from qnute.declarations import KINDS, Parameter
 from qnute.inputs.values import PATH_PATTERN, allowed, annotation
 from qnute.inputs.words import format_value
-from qnute.problems.black_scholes.generator import generator
+from qnute.problems.black_scholes.problem import generator
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.study.settings import DATES, SECTIONS, SETTINGS
 

@@ -50,15 +50,6 @@ class Operator:
         return cls.from_entries(rows, columns, matrix[rows, columns], len(matrix))
 
     @classmethod
-    def from_diagonals(cls, below: Array, main: Array, above: Array) -> "Operator":
-        """Row k holds below[k], main[k] and above[k]. The two corners wrap around."""
-        size = len(main)
-        index = np.arange(size, dtype=np.int32)
-        columns = np.concatenate([index - 1, index, index + 1]) % size
-        values = np.concatenate([below, main, above])
-        return cls.from_entries(np.tile(index, 3), columns, values, size)
-
-    @classmethod
     def from_paulis(cls, terms: Iterable[tuple[str, complex]]) -> "Operator":
         """The sum of labelled Pauli strings, each with its coefficient."""
         labels, coefficients = zip(*terms, strict=True)
@@ -94,8 +85,8 @@ class Operator:
     @cached_property
     def diagonals(self) -> Array:
         """Column minus row, for each diagonal that is not zero throughout."""
-        entries = self.sparse().tocoo()
-        return _distinct(entries.col - entries.row + self.size, 2 * self.size) - self.size
+        rows, columns, _ = self.entries()
+        return _distinct(columns - rows + self.size, 2 * self.size) - self.size
 
     @property
     def is_stencil(self) -> bool:
@@ -116,8 +107,13 @@ class Operator:
     def sparse(self) -> Any:
         from scipy.sparse import csr_array  # noqa: PLC0415 (slow to import)
 
-        band, row = np.nonzero(self.bands)
-        return csr_array((self.bands[band, row], (row, self.columns[band, row])), (self.size,) * 2)
+        rows, columns, values = self.entries()
+        return csr_array((values, (rows, columns)), (self.size,) * 2)
+
+    def entries(self) -> tuple[Array, Array, Array]:
+        """The rows, columns and values of those that are not zero."""
+        band, rows = np.nonzero(self.bands)
+        return rows, rows ^ self.masks[band], self.bands[band, rows]
 
     def is_hermitian(self) -> bool:
         mirrored = np.take_along_axis(self.bands, self.columns, axis=1).conj()
@@ -146,9 +142,9 @@ class SparseOperator(Operator):
 
     @cached_property
     def bands(self) -> Array:  # type: ignore[override]
-        entries = self._matrix.tocoo()
-        bands = np.zeros((len(self.masks), self.size), dtype=entries.dtype)
-        bands[np.searchsorted(self.masks, entries.row ^ entries.col), entries.row] = entries.data
+        rows, columns, values = self.entries()
+        bands = np.zeros((len(self.masks), self.size), dtype=values.dtype)
+        bands[np.searchsorted(self.masks, rows ^ columns), rows] = values
         return bands
 
     @property
@@ -163,9 +159,12 @@ class SparseOperator(Operator):
         return np.asarray(self._matrix @ vector)
 
     def similar(self, weight: Array) -> Operator:
+        rows, columns, values = self.entries()
+        return SparseOperator(rows, columns, values * (weight[columns] / weight[rows]), self.size)
+
+    def entries(self) -> tuple[Array, Array, Array]:
         entries = self._matrix.tocoo()
-        values = entries.data * (weight[entries.col] / weight[entries.row])
-        return SparseOperator(entries.row, entries.col, values, self.size)
+        return entries.row, entries.col, entries.data
 
     def dense(self) -> Array:
         return np.asarray(self._matrix.toarray())

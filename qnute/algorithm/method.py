@@ -12,7 +12,7 @@ import numpy as np
 from qnute.algebra.operator import Operator
 from qnute.algebra.pauli import distinct_masks, neighbour_masks
 from qnute.algorithm.protocols import Device
-from qnute.algorithm.schedule import Piece, PiecewiseSchedule
+from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.stepper import Stepper
 from qnute.circuits.cost import Forecast
 from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, Work
@@ -98,10 +98,10 @@ class Method(Component, ABC):
         return None
 
     @classmethod
-    def work(cls, run: Parameters, schedule: PiecewiseSchedule, initial: State) -> Work:
+    def work(cls, run: Parameters, schedule: Schedule, initial: State) -> Work:
         counts = substeps_by_stretch(run, schedule, initial)
         substeps = sum(count * repeats for count, repeats in counts)
-        generator = schedule.pieces(0)[0].generator
+        generator = schedule.first
         return Work(
             real=not np.iscomplexobj(initial),
             bands=len(generator.masks),
@@ -124,7 +124,7 @@ class Method(Component, ABC):
 
 
 def substeps_by_stretch(
-    run: Parameters, schedule: PiecewiseSchedule, initial: State
+    run: Parameters, schedule: Schedule, initial: State
 ) -> list[tuple[int, int]]:
     """For each kind of step, its sub-steps and how often it occurs."""
     stepper = run.parts["stepper"](run) if "stepper" in run.parts else None

@@ -13,7 +13,7 @@ import numpy as np
 
 from qnute.algorithm.schedule import Piece, Schedule
 from qnute.errors import DivergedError
-from qnute.types import Array, Matrix, State
+from qnute.types import Array, Matrix, State, Values
 
 # A dense exponential is the quicker way up to the first size, or up to the second if it
 # serves about as many steps as it has rows.
@@ -85,6 +85,13 @@ def solve(schedule: Schedule, state: State) -> Reference:
     for step in range(schedule.steps):
         reference.advance(step)
     return reference
+
+
+def solution(schedule: Schedule, initial: Values) -> Values:
+    """u at the last step."""
+    norm = float(np.linalg.norm(initial))
+    last = solve(schedule, initial / norm)
+    return np.asarray(norm * np.exp(last.log_growth) * last.state)
 
 
 def rounding_decides(schedule: Schedule, state: State) -> bool:

@@ -1,12 +1,15 @@
 """Which generator acts when."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
-from typing import Protocol
+from typing import Any
 
+from qnute.algebra.conversion import as_operator
 from qnute.algebra.operator import Operator
+from qnute.errors import InputError
 
 # A change of generator this near to a step's end, in steps, is taken to fall on it.
 _COINCIDENT = 1e-9
@@ -24,15 +27,7 @@ class Piece:
         return Piece(self.generator, self.duration / parts, self.uses)
 
 
-class Schedule(Protocol):
-    time: float
-    steps: int
-
-    def pieces(self, step: int) -> list[Piece]:
-        """What takes the state from `step` to `step + 1`."""
-
-
-class PiecewiseSchedule:
+class Schedule:
     """Generator i acts from starts[i] on. A step that holds a change is cut there."""
 
     def __init__(
@@ -40,13 +35,29 @@ class PiecewiseSchedule:
     ) -> None:
         self.time, self.steps = time, steps
         self._changes = [start * steps / time for start in starts[1:]]
-        self._generator = generator
+        self._generator = lru_cache(maxsize=4)(generator)
 
-    @classmethod
-    def constant(cls, generator: Operator, time: float, steps: int) -> "PiecewiseSchedule":
-        return cls([0.0], lambda _: generator, time, steps)
+    @staticmethod
+    def of(generator: Any, time: float, steps: int, jumps: Iterable[float] = ()) -> "Schedule":
+        """For a user's matrix, or for a function of time that returns one."""
+        if callable(generator) and not hasattr(generator, "paulis"):  # a SparsePauliOp is callable
+            return SampledSchedule(generator, time, steps, jumps)
+        operator = as_operator(generator)
+        return Schedule([0.0], lambda _: operator, time, steps)
+
+    @property
+    def first(self) -> Operator:
+        return self._generator(0)
+
+    @property
+    def last(self) -> Operator:
+        return self._generator(len(self._changes))
+
+    def is_complex(self) -> bool:
+        return any(self._generator(index).is_complex for index in range(len(self._changes) + 1))
 
     def pieces(self, step: int) -> list[Piece]:
+        """What takes the state from `step` to `step + 1`."""
         first = bisect_right(self._changes, step + _COINCIDENT)
         last = bisect_right(self._changes, step + 1 - _COINCIDENT)
         length = self.time / self.steps
@@ -67,27 +78,33 @@ class PiecewiseSchedule:
         return [(start, end - start) for start, end in pairwise(sorted(cuts))]
 
 
-class SampledSchedule:
+class SampledSchedule(Schedule):
     """A generator that is any function of time, held at its value in mid-step.
 
     A step that holds one of the `jumps` is cut there, and each part has its own middle.
     """
 
     def __init__(
-        self,
-        generator: Callable[[float], Operator],
-        time: float,
-        steps: int,
-        jumps: Sequence[float],
+        self, generator: Callable[[float], Any], time: float, steps: int, jumps: Iterable[float]
     ) -> None:
-        self.time, self.steps = time, steps
-        self._generator, self._jumps = generator, sorted(set(jumps))
+        self._function, self._jumps = generator, {jump for jump in jumps if 0 < jump < time}
+        self._size = as_operator(generator(0.0), "generator(0)").size
+        ends = sorted({step * time / steps for step in range(steps)} | self._jumps | {time})
+        super().__init__(ends[:-1], lambda at: self._at((ends[at] + ends[at + 1]) / 2), time, steps)
 
-    def pieces(self, step: int) -> list[Piece]:
-        length = self.time / self.steps
-        start, end = step * length, (step + 1) * length
-        inside = self._jumps[bisect_right(self._jumps, start) : bisect_left(self._jumps, end)]
-        if not inside:
-            return [Piece(self._generator((step + 0.5) * length), length)]
-        parts = pairwise([start, *inside, end])
-        return [Piece(self._generator((left + right) / 2), right - left) for left, right in parts]
+    @property
+    def last(self) -> Operator:
+        return self._at(self.time)
+
+    def finer(self) -> Schedule:
+        """Out of step with this one, so that it shows when the steps are too long."""
+        return SampledSchedule(self._function, self.time, 2 * self.steps + 1, self._jumps)
+
+    def _at(self, moment: float) -> Operator:
+        operator = as_operator(self._function(moment), f"generator({moment:g})")
+        if operator.size != self._size:
+            raise InputError(
+                f"generator({moment:g}): its size is {operator.size}, but at time 0 it is "
+                f"{self._size}. Keep one size."
+            )
+        return operator

@@ -68,7 +68,7 @@ class Arguments:
             for each in REGISTRY.components.values()
             if not each.__module__.startswith("qnute.")
         )
-        accepted |= {getattr(key, "name", key) for each in plugged for key in each.parameters}
+        accepted |= {getattr(key, "name", key) for each in plugged for key in each.all_parameters()}
         for name, value in canonical_keys(self._written.items(), faults).items():
             with faults.collecting():
                 if name not in accepted:

@@ -12,7 +12,7 @@ from qnute.algebra.vectors import normalise
 from qnute.algorithm.loop import Evolution, Step, gather
 from qnute.algorithm.method import Method
 from qnute.algorithm.reference import rounding_decides, solve
-from qnute.algorithm.schedule import Schedule
+from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.algorithm.stepper import Stepper
 from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
 from qnute.api.arguments import Arguments, refuse_hardware
@@ -120,9 +120,11 @@ def evolve(
         idle = arguments.idle(given, posed.spec)
         result, substeps = _evolved(posed)
     causes = likely_causes(posed.spec.parameters, result.residuals[1:].mean(), substeps)
-    if posed.finer is not posed.schedule:
+    judging = posed.schedule
+    if isinstance(judging, SampledSchedule):
+        judging = judging.finer()
         causes.append("a generator that changes within a step (give jumps, or take more steps)")
-    for message in [*idle, *posed.cautions, *_cautions(result, posed.finer, posed.initial, causes)]:
+    for message in [*idle, *posed.cautions, *_cautions(result, judging, posed.initial, causes)]:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return result
 

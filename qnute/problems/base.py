@@ -2,24 +2,26 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from qnute.algebra.conversion import as_initial, as_operator, matching_type
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algebra.conversion import as_initial, matching_type
+from qnute.algorithm.schedule import Schedule
 from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, Work
 from qnute.errors import InputError
 from qnute.problems.model import COORDINATES, Model, ground_state_anchor
-from qnute.types import Columns, Points
+from qnute.problems.space.derivatives import derivative_at
+from qnute.types import Array, Columns, Points, Values
 
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
 
 _MOST_DIAGONALISED_QUBITS = 14
+_LEAST_QUBITS_AN_AXIS = 2  # which leave two points between its ends
 
 
 class Problem(Component, ABC):
@@ -29,7 +31,15 @@ class Problem(Component, ABC):
     """
 
     kind = "problem"
-    priced: ClassVar[bool] = False  # whether u is a price, and so goes into prices.parquet
+    priced: ClassVar[bool] = False
+    """Whether u is a price. With the parameter "spot", it is then quoted and judged at `point`."""
+    # Each Greek that is a derivative of the price, with its order along the first axes.
+    derivatives: ClassVar[Mapping[str, tuple[int, ...]]] = {
+        "price": (),
+        "delta": (1,),
+        "gamma": (2,),
+    }
+    automatic_grid: ClassVar[dict[str, Any]] = {}  # the values that leave the grid to the problem
     on_grid: ClassVar[bool] = True  # whether its axes are continuous, and more qubits refine them
     # The keys of a study under which it looks up definitions by name, each with its meaning.
     sections: ClassVar[Mapping[str, str]] = {}
@@ -41,13 +51,11 @@ class Problem(Component, ABC):
     def discretised(
         self, *, axes: Mapping[str, Points], generator: Any, initial: Any, **details: Any
     ) -> Model:
-        """A model with a constant generator: an array, a sparse matrix or a `SparsePauliOp`.
-
-        `details` are further fields of `Model`, such as `exact`.
+        """A model from an array, a sparse matrix or a `SparsePauliOp`, or a function of τ that
+        returns one. `details` are further fields of `Model`, such as `exact`.
         """
-        operator = as_operator(generator)
-        values = matching_type(as_initial(initial, operator.size), operator.is_complex)
-        schedule = PiecewiseSchedule.constant(operator, self.run.maturity, self.run.steps)
+        schedule = Schedule.of(generator, self.run.maturity, self.run.steps)
+        values = matching_type(as_initial(initial, schedule.first.size), schedule.is_complex())
         points = {name: np.asarray(axis, dtype=float) for name, axis in axes.items()}
         return Model(axes=points, initial=values, schedule=schedule, **details)
 
@@ -58,6 +66,42 @@ class Problem(Component, ABC):
     def cautions(self, last: Columns, causes: list[str]) -> list[str]:
         """Warnings of its own. `causes` are the likely ones of an error of the algorithm."""
         return []
+
+    @property
+    def point(self) -> tuple[float, ...] | None:
+        """Today's place on the grid, if u is a price. A problem on two axes must give its own."""
+        return (self.run.spot,) if self.run.spot and len(self.model.axes) == 1 else None
+
+    def exact_greeks(self) -> dict[str, float] | None:
+        """The price, delta, gamma and theta at `point`, if they have a closed form."""
+        return None
+
+    def greeks(self, vector: Array) -> dict[str, float]:
+        # From the last state times its norm.
+        model, shown = self.model, self.model.shown
+        axes = [model.x[shown], *list(model.axes.values())[1:]]
+        prices = model.values(np.array([model.schedule.time]), vector)[0]
+
+        def theta() -> float:
+            growth = model.schedule.last @ (prices / model.weight) * model.weight
+            return -self.derivative(axes, growth[shown], ())
+
+        return self.greeks_of(axes, prices[shown], theta)
+
+    def greeks_of(
+        self, axes: Sequence[Points], prices: Values, theta: Callable[[], float]
+    ) -> dict[str, float]:
+        return self.derivatives_of(axes, prices) | {"theta": theta()}
+
+    def derivatives_of(self, axes: Sequence[Points], prices: Values) -> dict[str, float]:
+        return {name: self.derivative(axes, prices, by) for name, by in self.derivatives.items()}
+
+    def derivative(self, axes: Sequence[Points], values: Values, orders: Sequence[int]) -> float:
+        return derivative_at(axes, values, self.point or (), orders)
+
+    def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
+        # Changes of parameters for the judge to try, the smallest first.
+        yield {"qubits": qubits}
 
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
         """The changes of parameters that let one grid serve all these spots, if any do."""
@@ -77,8 +121,7 @@ class Problem(Component, ABC):
                 f"{lengths}. With qubits: {self.run.qubits} it needs {size}, on one to three axes."
             )
         if self.run.rescale == "ground_state":
-            generator = model.schedule.pieces(0)[0].generator
-            return replace(model, anchor=ground_state_anchor(generator, model.initial))
+            return replace(model, anchor=ground_state_anchor(model.schedule, model.initial))
         return model
 
     @classmethod
@@ -91,9 +134,17 @@ class Problem(Component, ABC):
         return []
 
     @classmethod
+    def count_axes(cls, run: Parameters) -> int:
+        return 1
+
+    @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:
-        if cls.on_grid and run.qubits < 2:
-            yield "qubits: 1 is not allowed on a grid; give at least 2."
+        least = _LEAST_QUBITS_AN_AXIS * (axes := cls.count_axes(run))
+        if cls.on_grid and run.qubits < least:
+            fault = (
+                "not allowed on a grid" if axes == 1 else "too few for two axes, which share them"
+            )
+            yield f"qubits: {run.qubits} is {fault}; give at least {least}."
         if run.rescale == "ground_state" and run.qubits > _MOST_DIAGONALISED_QUBITS:
             yield (
                 f"rescale: ground_state diagonalises the generator, which needs at most "

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qnute.algebra.operator import Operator
 from qnute.algebra.vectors import normalise
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.errors import InputError
 from qnute.types import Array, Columns, Points, State, Times, Values
 
@@ -44,7 +43,7 @@ class Model:
 
     axes: Mapping[str, Points]  # one to three, each under the name that figures give it
     initial: Values
-    schedule: PiecewiseSchedule
+    schedule: Schedule
     exact: Curve | None = None  # the closed form, with one row for each time
     anchor: Anchor | None = None
     offset: Curve = _no_offset  # one row for each time, of one value or of one for each point
@@ -65,6 +64,16 @@ class Model:
     def shown_weight(self) -> Array:
         return np.broadcast_to(self.weight, len(self.initial))[self.shown]
 
+    @property
+    def size(self) -> float:
+        """The amount against which a price's errors are judged."""
+        is_given = np.isfinite(self.typical_size)
+        return self.typical_size if is_given else float(np.abs(self.initial).max())
+
+    def values(self, times: Times, vectors: Array) -> Array:
+        """u at every point, from states times their norms. There is one row for each time."""
+        return np.asarray((vectors - self.offset(times) / self.weight) * self.weight)
+
     def frozen(self) -> Values:
         """What `initial` encodes, without the offset: the baseline of doing nothing."""
         return np.asarray(self.initial - self.offset(np.zeros(1))[0] / self.weight)
@@ -75,9 +84,11 @@ class Model:
         return {name: grid.ravel("F") for name, grid in zip(COORDINATES, grids, strict=False)}
 
 
-def ground_state_anchor(generator: Operator, initial: State) -> Anchor:
+def ground_state_anchor(schedule: Schedule, initial: State) -> Anchor:
     """The paper's norm correction: the part of u along the ground state of −L grows as e^(λτ)."""
-    if not generator.is_hermitian():
+    if isinstance(schedule, SampledSchedule):
+        raise InputError("rescale: ground_state needs a constant generator; give norm.")
+    if not (generator := schedule.first).is_hermitian():
         raise InputError(
             "rescale: ground_state needs a Hermitian generator, and this one is not. "
             "Use rescale: norm."

@@ -12,11 +12,11 @@ from qnute.backends.ibm.backend import Ibm
 from qnute.backends.shots import Shots
 from qnute.backends.statevector import StateVector
 from qnute.declarations import Component
-from qnute.problems.black_scholes.problem import BlackScholes
-from qnute.problems.heston.problem import Heston
 from qnute.problems.operator.problem import OwnOperator
+from qnute.problems.options.models.black_scholes import BlackScholes
+from qnute.problems.options.models.heston import Heston
+from qnute.problems.options.models.two_assets import TwoAssets
 from qnute.problems.pde.problem import Pde
-from qnute.problems.two_assets.problem import TwoAssets
 
 BUILT_IN: list[type[Component]] = [
     *(BlackScholes, TwoAssets, Heston, Pde, OwnOperator),

@@ -114,7 +114,7 @@ class Registry:
         """
         first = {key.name: key for key in COMMON}
         for component in self.components.values():
-            for key in component.parameters:
+            for key in component.all_parameters():
                 if not isinstance(key, str):
                     _check_agreement(key, first)
                     first.setdefault(key.name, key)
@@ -123,7 +123,7 @@ class Registry:
         owners: dict[str, list[tuple[ComponentClass, Condition]]] = {}
         self._declared = {}
         for component in self.components.values():
-            self._declared[component] = [_own(key, first) for key in component.parameters]
+            self._declared[component] = [_own(key, first) for key in component.all_parameters()]
             for key in self._declared[component]:
                 owners.setdefault(key.name, []).append((component, key.applies))
         self.parameters.clear()

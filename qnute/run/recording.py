@@ -31,7 +31,7 @@ class Recorder:
         self._gap = stored_step_gap(store_every, self._schedule.steps, len(initial))
         self._coordinates = model.coordinates()
         self._waiting: list[tuple[Step, Array, float]] = []
-        self._tables: dict[str, list[Columns]] = {"fidelities": [], "values": []}
+        self._tables: dict[str, list[Columns]] = {"fidelities": [], "values": [], "last": []}
         self.steps_recorded = 0
 
     def add(self, step: Step) -> None:
@@ -47,7 +47,8 @@ class Recorder:
             return
         waiting, self._waiting = self._waiting, []
         with np.errstate(all="ignore"):
-            per_step, per_point = self._judge(waiting)
+            per_step, per_point, last = self._judge(waiting)
+        self._tables["last"] = [last]
         finite = np.isfinite(per_point["value"] + per_point["grid_value"]).all(axis=1)
         good = np.logical_and.accumulate(finite & np.isfinite(per_step["fidelity"]))
         index = per_step["step"]
@@ -94,7 +95,8 @@ class Recorder:
         for step in range(self.steps_recorded - 1):
             self._reference.advance(step)
 
-    def _judge(self, waiting: list[tuple[Step, Array, float]]) -> tuple[Columns, Columns]:
+    def _judge(self, waiting: list[tuple[Step, Array, float]]) -> tuple[Columns, Columns, Columns]:
+        """By step; by step and point; and the last step's states, times their norms."""
         model = self._model
         steps, references, reference_growth = zip(*waiting, strict=True)
 
@@ -137,14 +139,17 @@ class Recorder:
             "substeps": gather(steps, "substeps"),
             "readout_error": np.abs(scales) * np.abs(readouts - ideal).max(axis=1),
         }
+        vectors = {
+            "value": scales[:, None] * readouts,
+            "grid_value": reference_norms[:, None] * reference,
+        }
         per_point = {
             **{name: np.broadcast_to(at, readouts.shape) for name, at in self._coordinates.items()},
-            "value": (scales[:, None] * readouts - offset) * weight,
-            "grid_value": (reference_norms[:, None] * reference - offset) * weight,
+            **{name: model.values(times, rows) for name, rows in vectors.items()},
         }
         if exact is not None:
             per_point["exact_value"] = (exact - offset) * weight
-        return per_step, per_point
+        return per_step, per_point, {name: rows[-1] for name, rows in vectors.items()}
 
 
 def _unit_rows(rows: Array) -> Array:

@@ -63,8 +63,7 @@ class Run:
                 "cause": str(error),
             }
         else:
-            tables = recorder.table("fidelities"), recorder.table("values")
-            summary = {"status": "ok", **summarise(self.problem, *tables)}
+            summary = {"status": "ok", **self.summarised(self.problem)}
         summary |= asdict(self.backend.cost) | {
             "classical_help": self.spec.classical_help,
             "axes": json.dumps(list(self.problem.model.axes), ensure_ascii=False),
@@ -75,6 +74,10 @@ class Run:
                 summary |= part.results()
         summary["seconds"] = self._seconds()
         return RunResult(self.spec, summary, recorder.table("fidelities"), recorder.table("values"))
+
+    def summarised(self, problem: Problem) -> dict[str, Any]:
+        """As this problem reads the finished run. It may differ from the run's own in its spot."""
+        return summarise(problem, *map(self._recorder.table, ("fidelities", "values", "last")))
 
     def snapshot(self) -> Snapshot:
         seconds = {"seconds": np.array(self._seconds())}

@@ -6,7 +6,6 @@ from typing import Any
 from qnute.problems.base import Problem
 from qnute.run.run import Run
 from qnute.run.spec import RunSpec
-from qnute.run.summary import summarise
 
 
 def summaries_at_spots(specs: Sequence[RunSpec]) -> Iterator[dict[str, Any]]:
@@ -25,7 +24,7 @@ def summaries_at_spots(specs: Sequence[RunSpec]) -> Iterator[dict[str, Any]]:
             yield shared.summary
         elif x.min() <= spot <= x.max():
             problem.model = model
-            yield shared.summary | summarise(problem, shared.fidelities, shared.values)
+            yield shared.summary | run.summarised(problem)
         else:
             yield _alone(spec)
 

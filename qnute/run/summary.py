@@ -1,14 +1,17 @@
 """A run's row in runs.parquet: its errors, and whether to trust it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from qnute.algebra.vectors import normalise
-from qnute.algorithm.reference import rounding_decides
-from qnute.algorithm.trust import accuracy_cautions
+from qnute.algebra.vectors import length_of, normalise
+from qnute.algorithm.reference import rounding_decides, solution
+from qnute.algorithm.schedule import SampledSchedule
+from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
 from qnute.declarations import SAMPLED, Parameters
 from qnute.problems.base import Problem
+from qnute.problems.options.judge import Judge
 from qnute.types import Columns, Values
 
 # The points that a model shows may all be near 0, and then hold only the rounding of the others.
@@ -17,8 +20,10 @@ _LEAST_SHOWN_SHARE = 1e-6
 _LONGEST_EXACT_AXIS = 1 << 18
 
 
-def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, Any]:
-    """For a run that reached its last step."""
+def summarise(
+    problem: Problem, steps: Columns, values: Columns, vectors: Columns
+) -> dict[str, Any]:
+    """For a run that reached its last step. `vectors` are that step's states, times their norms."""
     run, model = problem.run, problem.model
     weight = model.shown_weight
     last = {name: column[-len(weight) :] for name, column in values.items()}
@@ -46,23 +51,37 @@ def summarise(problem: Problem, steps: Columns, values: Columns) -> dict[str, An
         size_of_solution = max(size_of_solution, least)
     error = summary["algorithm_error"] / max(size_of_solution, np.finfo(float).tiny)
     initial, _ = normalise(model.initial)
-    cautions = [
-        *model.cautions,
-        *_reference_cautions(problem),
+    cautions = [*model.cautions, *_reference_cautions(problem, vectors["grid_value"])]
+    if problem.priced and problem.point:
+        judge = Judge(problem, vectors["value"], vectors["grid_value"])
+        summary, cautions = summary | judge.columns(), cautions + judge.cautions(causes)
+    cautions += [
         *problem.cautions(last, causes),
         *accuracy_cautions(error, causes, lambda: rounding_decides(model.schedule, initial)),
     ]
-    return summary | dict(problem.score(last)) | {"warnings": "\n".join(cautions) or None}
+    return summary | {
+        **problem.results(),
+        **problem.score(last),
+        "warnings": "\n".join(cautions) or None,
+    }
 
 
-def _reference_cautions(problem: Problem) -> list[str]:
-    if not problem.on_grid or max(map(len, problem.model.axes.values())) <= _LONGEST_EXACT_AXIS:
-        return []
-    return [
-        "on a grid this fine, rounding spoils the exact solution that judges the run, and so "
-        "algorithm_error, grid_error and the grid's values. Where there is a closed form, read "
-        "price_error; otherwise compare with a run on 18 qubits."
-    ]
+def _reference_cautions(problem: Problem, last: Values) -> Iterator[str]:
+    """Ways in which the exact solution on the grid, which ends in `last`, is not exact."""
+    model = problem.model
+    if isinstance(model.schedule, SampledSchedule):
+        gap = length_of(solution(model.schedule.finer(), model.initial) - last) / length_of(last)
+        if gap > TRUSTED_ERROR:
+            yield (
+                "do not trust this result: the generator changes so much within a step that twice "
+                f"the steps move the solution by {gap:.1%}. Take more steps."
+            )
+    if problem.on_grid and max(map(len, model.axes.values())) > _LONGEST_EXACT_AXIS:
+        yield (
+            "on a grid this fine, rounding spoils the exact solution that judges the run, and so "
+            "algorithm_error, grid_error and the grid's values. Where there is a closed form, read "
+            "price_error; otherwise compare with a run on 18 qubits."
+        )
 
 
 def likely_causes(run: Parameters, residual: float, substeps: int) -> list[str]:

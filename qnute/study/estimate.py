@@ -55,7 +55,7 @@ def resources(run: Parameters, work: Work) -> Resources:
 def forecast(spec: RunSpec) -> Forecast | None:
     """This builds the pools, so it is slower."""
     run = spec.parameters
-    generator = run.parts["problem"](run).model.schedule.pieces(0)[0].generator
+    generator = run.parts["problem"](run).model.schedule.first
     found: Forecast | None = run.parts["method"].forecast(run, generator, estimate(spec).work)
     return found
 

@@ -12,7 +12,7 @@ from qnute.inputs.library import Library
 from qnute.inputs.reading import listed, named_lines
 from qnute.inputs.values import convert
 from qnute.inputs.words import format_value, plain_word, shorten
-from qnute.problems.black_scholes.definitions import unabbreviated
+from qnute.problems.options.definitions import unabbreviated
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
 from qnute.study.case_table import CaseTable

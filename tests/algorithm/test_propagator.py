@@ -4,10 +4,10 @@ from scipy.linalg import expm, hadamard
 
 from qnute.algebra.operator import Operator
 from qnute.algebra.pauli import walsh
-from qnute.algorithm.schedule import Piece, PiecewiseSchedule
+from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.steppers.implicit import implicit_step
 from qnute.algorithm.steppers.propagator import propagator
-from qnute.problems.black_scholes.generator import generator
+from qnute.problems.black_scholes.problem import generator
 
 
 @pytest.mark.parametrize(
@@ -26,10 +26,11 @@ def test_propagator_is_the_exponential(size, time, uses):
 @pytest.mark.parametrize("kind", ["prices", "ring", "transport", "waves"])
 @pytest.mark.slow
 def test_a_large_stencil_is_followed_without_a_dense_matrix(monkeypatch, kind, steps):
-    x, ones = np.linspace(0, 150, 1024), np.ones(1024)
+    x = np.linspace(0, 150, 1024)
     spread, push = {"ring": (1e4, 0), "transport": (300, 200), "waves": (100j, 0)}.get(kind, (0, 0))
-    ring = Operator.from_diagonals(
-        (spread + push) * ones, -2 * spread * ones, (spread - push) * ones
+    ahead = np.roll(np.eye(1024), 1, axis=1)
+    ring = Operator.from_dense(
+        (spread + push) * ahead.T - 2 * spread * np.eye(1024) + (spread - push) * ahead
     )
     operator, state = (
         generator(x, 0.04, 0.2) if kind == "prices" else ring,
@@ -61,7 +62,7 @@ def test_walsh_is_the_hadamard_matrix(size):
 def test_steps_are_cut_where_the_generator_changes(steps):
     starts = [0, 0.1, 0.11, 0.7]
     generators = [Operator.from_dense(np.eye(2) * number) for number in range(4)]
-    schedule = PiecewiseSchedule(starts, generators.__getitem__, 1.0, steps)
+    schedule = Schedule(starts, generators.__getitem__, 1.0, steps)
     spent = np.zeros(4)
     for first, repeats in schedule.stretches():
         assert all(schedule.pieces(first + at) == schedule.pieces(first) for at in range(repeats))

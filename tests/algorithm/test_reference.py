@@ -5,9 +5,9 @@ from scipy.linalg import expm
 import qnute
 from qnute.algebra.operator import Operator
 from qnute.algorithm.reference import Reference
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.schedule import Schedule
 from qnute.algorithm.steppers import exponential, propagator
-from qnute.problems.black_scholes.generator import generator
+from qnute.problems.black_scholes.problem import generator
 from tests.support import PAPER_GRID, random_system, run, summary
 
 
@@ -39,7 +39,7 @@ SYSTEMS = {
 def test_the_reference_is_scipys_exponential(system, steps):
     matrix, state = system()
     state = state / np.linalg.norm(state)
-    schedule = PiecewiseSchedule.constant(Operator.from_dense(matrix), 3, steps)
+    schedule = Schedule.of(Operator.from_dense(matrix), 3, steps)
     reference, one_step = Reference(schedule, state), expm(matrix * 3 / steps)
     for step in range(steps):
         reference.advance(step)

@@ -16,7 +16,7 @@ from qnute.algorithm.loop import Evolution
 from qnute.algorithm.methods.variational.ansatz import Ansatz
 from qnute.algorithm.methods.variational.initial_fit import fit_angles
 from qnute.algorithm.methods.variational.mclachlan import count_circuits
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.schedule import Schedule
 from qnute.backends.statevector import StateVector
 from qnute.errors import InputError
 from qnute.jobs.export import rebuild_circuit
@@ -39,7 +39,7 @@ def evolved(generator, state, time, steps, **config):
     """The last vector, with its norm."""
     qubits = len(state).bit_length() - 1
     chosen = parameters(method="variational", qubits=qubits, steps=steps, **config)
-    schedule = PiecewiseSchedule.constant(Operator.from_dense(generator), time, steps)
+    schedule = Schedule.of(Operator.from_dense(generator), time, steps)
     *_, last = Evolution(schedule, StateVector(chosen, state), chosen)
     return np.exp(last.log_growth) * last.state
 

@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qnute
-from qnute.problems.black_scholes.greeks import read_greeks
-from qnute.problems.black_scholes.market import Market
+from qnute.problems.space.derivatives import derivative_at
 from tests.quantlib_oracle import LEGS, greeks, random_market
 from tests.support import SIX, fitted_slope, run
 
@@ -21,8 +20,7 @@ def prices_at_spots(option, qubits):
     # For these spots the automatic grid is one and the same, so one run serves them all.
     values = run(option=option, qubits=qubits, store_every=500).values
     x, prices = values["x"][-(2**qubits) :], values["value"][-(2**qubits) :]
-    market = Market.flat(3, 0.04, 0.2)
-    return np.array([read_greeks(x, prices, market, spot).price for spot in SPOTS])
+    return np.array([derivative_at([x], prices, [spot]) for spot in SPOTS])
 
 
 @pytest.mark.parametrize("option", [*SIX, "butterfly"])

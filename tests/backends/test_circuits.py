@@ -5,7 +5,7 @@ from qiskit.quantum_info import Statevector
 
 from qnute.algebra.operator import Operator
 from qnute.algorithm.loop import Evolution
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.schedule import Schedule
 from qnute.backends.measurement.settings import settings_for
 from qnute.backends.statevector import StateVector
 from qnute.circuits.cost import MOST_SHOTS_PER_JOB, pool_gates, preparation_gates, split_into_jobs
@@ -40,7 +40,7 @@ def test_the_circuit_gives_the_numpy_state(method, qubits, width, max_rotations,
         circuit.compose(part, inplace=True)
 
     backend.ideal.listener = append
-    schedule = PiecewiseSchedule.constant(Operator.from_dense(generator), 0.5, 4)
+    schedule = Schedule.of(Operator.from_dense(generator), 0.5, 4)
     *_, last = Evolution(schedule, backend, options)
     assert np.linalg.norm(last.state - state) > 0.01
     np.testing.assert_allclose(Statevector(circuit).data, last.state, rtol=0, atol=1e-9)

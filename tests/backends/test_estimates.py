@@ -8,7 +8,7 @@ from qnute.backends.measurement.estimates import MeasuredObservation
 from qnute.backends.measurement.pure import PureObservation
 from qnute.backends.measurement.settings import settings_for
 from qnute.backends.shots import Shots
-from qnute.problems.black_scholes.generator import generator as black_scholes
+from qnute.problems.black_scholes.problem import generator as black_scholes
 from tests import oracle
 from tests.support import METHODS, PAPER_GRID, fitted_slope, parameters, random_system, summary
 

@@ -1,14 +1,11 @@
-from dataclasses import astuple
-
 import numpy as np
 import pytest
 
-from qnute.problems.black_scholes.closed_form import exact_greeks, exact_prices
-from qnute.problems.black_scholes.contracts import Leg, legs_of, payoff, smoothed_payoff
-from qnute.problems.black_scholes.generator import generator
-from qnute.problems.black_scholes.market import Market
 from qnute.problems.black_scholes.pauli_form import pauli_generator
-from qnute.problems.black_scholes.problem import sparse_generator
+from qnute.problems.black_scholes.problem import generator, sparse_generator
+from qnute.problems.options.contracts.legs import Leg, legs_of, payoff
+from qnute.problems.options.market import Market
+from qnute.problems.options.models.black_scholes_form import exact_greeks, exact_prices
 from tests.quantlib_oracle import LEGS, greeks
 from tests.support import PAPER_GRID, run, spec_of, summary
 
@@ -25,6 +22,10 @@ CONTRACTS = {
         {"type": "digital_call", "strike": 90, "cash": 10, "weight": -1},
     ],
 }
+
+
+def flat_market(maturity, rate, volatility, dividend_yield=0.0):
+    return Market.from_curves(maturity, [(0, rate)], [(0, volatility)], [(0, dividend_yield)])
 
 
 def papers_matrix(x, r, sigma):
@@ -61,16 +62,18 @@ def test_the_log_grid_is_exact_for_linear_payoffs():
 
 @pytest.mark.parametrize("option", LEGS)
 def test_closed_forms_are_quantlibs(option):
-    legs, market = legs_of(spec_of(option=option).parameters), Market.flat(2, -0.01, 0.3, 0.03)
+    legs, market = legs_of(spec_of(option=option).parameters), flat_market(2, -0.01, 0.3, 0.03)
     for spot in (30, 75, 140):
         expected = greeks(
             LEGS[option], spot, rate=-0.01, volatility=0.3, dividend_yield=0.03, days=730
         )
-        np.testing.assert_allclose(astuple(exact_greeks(legs, market, spot)), expected, atol=1e-10)
+        np.testing.assert_allclose(
+            [*exact_greeks(legs, market, spot).values()], expected, atol=1e-10
+        )
 
 
 def test_closed_form_at_the_edges():
-    legs, market, x = [Leg("put", 75)], Market.flat(3, 0.04, 0.2), np.array([0.0, 75.0])
+    legs, market, x = [Leg("put", 75)], flat_market(3, 0.04, 0.2), np.array([0.0, 75.0])
     prices = exact_prices(legs, market, x, np.array([0.0, 3.0]))
     np.testing.assert_allclose([*prices[0], prices[1, 0]], [75, 0, 75 * np.exp(-0.12)])
 
@@ -82,7 +85,7 @@ def test_smoothing_is_the_cell_average(kind, strike):
     cell = np.linspace(65, 75, 200_001)
     expected = payoff(legs, x)
     expected[7] = payoff(legs, cell).mean()
-    np.testing.assert_allclose(smoothed_payoff(legs, x), expected, atol=1e-4)
+    np.testing.assert_allclose(payoff(legs, x, smoothed=True), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("option", [*LEGS, *CONTRACTS])

@@ -7,8 +7,8 @@ import pytest
 import QuantLib as ql  # noqa: N813
 
 from qnute.errors import InputError
-from qnute.problems.black_scholes.contracts import legs_of
-from qnute.problems.heston.closed_form import exact_greeks
+from qnute.problems.options.contracts.legs import legs_of
+from qnute.problems.options.models.heston_form import exact_greeks
 from tests import quantlib_oracle
 from tests.problems.test_two_assets import FULL_SIZE, QUICK, priced
 from tests.support import build_problem, fitted_slope, parameters, spec_of, study
@@ -108,9 +108,8 @@ def test_a_contract_of_ones_own_may_be_worth_less_than_nothing():
     config = LEWIS | QUICK | {"option": "reversal", "contracts": {"reversal": legs}}
     call = quantlib_price(LEWIS, option="call", strike=120)
     put = quantlib_price(LEWIS, option="put", strike=90)
-    assert priced(**config)["price"] == pytest.approx(call - 2 * put, abs=0.03)
-    with pytest.raises(InputError, match="readout: magnitude loses the sign of reversal"):
-        study(**config, readout="magnitude")
+    for readout in ("signed", "magnitude"):
+        assert priced(**config, readout=readout)["price"] == pytest.approx(call - 2 * put, abs=0.03)
 
 
 def test_fourteen_qubits_hold_when_fellers_condition_fails_badly():
@@ -162,10 +161,19 @@ def test_it_runs_alone_and_its_remedy_works():
     assert priced(**market, qubits=qubits)["warnings"] is None
 
 
-def test_it_says_when_no_closed_form_judges_the_spot():
-    row = priced(**STUCK_AT_ZERO | {"correlation": -1, "variance": 1e-4, "maturity": 0.1}, **QUICK)
-    assert "nothing checks the price at the spot" in row["warnings"]
-    assert "exact_price" not in row
+def test_a_finer_solution_judges_where_the_integral_does_not_converge():
+    market = STUCK_AT_ZERO | {"correlation": -1, "variance": 1e-4, "maturity": 0.1}
+    row = priced(**market | {"spot": 100, "strike": 100}, **QUICK | {"qubits": 6})
+    assert "which miss a finer classical solution" in row["warnings"]
+    assert row["exact_price"] is None
+
+
+def test_the_slope_at_zero_variance_is_exact_for_a_quadratic():
+    model = build_problem(spec_of(problem="heston", rate=0, kappa=2, long_variance=0.1, **QUICK))
+    x, y = model.axes.values()
+    u = np.repeat(y + 50 * y**2, len(x))
+    growth = model.schedule.first @ (u / model.weight) * model.weight
+    np.testing.assert_allclose(growth[: len(x)], 2 * 0.1, rtol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -175,7 +183,7 @@ def test_it_says_when_no_closed_form_judges_the_spot():
         ({"long_variance": -1}, "long_variance: -1 is not allowed"),
         ({"correlation": -1.5}, "correlation: -1.5 is not allowed"),
         ({"variance": 0, "long_variance": 0}, "variance: 0 stays too near zero"),
-        ({"qubits": 2}, "qubits: 2 is too few for the two axes"),
+        ({"qubits": 2}, "qubits: 2 is too few for two axes"),
         ({"strike": 0}, "strike: 0 is not allowed"),
         ({"option": "bull", "strike_low": 100}, "needs strike_low < strike_high"),
         ({"rescale": "ground_state"}, "give norm"),

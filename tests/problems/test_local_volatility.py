@@ -81,7 +81,9 @@ def test_surfaces_on_random_markets(seed, tmp_path):
     case, surface = random_case(seed), random_surface(seed)
     row = priced(case, volatility_surface=write_surface(tmp_path / "surface.csv", *surface))
     assert row["price"] == pytest.approx(surface_price(case, *surface), abs=2e-4 * STRIKE)
-    assert (row["exact_price"], row["warnings"]) == (None, None)
+    assert row["exact_price"] is None
+    # The first is so deep in the money that its gamma is 4e-6, and that is 3% off.
+    assert row["warnings"] is None if seed else row["warnings"].startswith("do not trust gamma at")
 
 
 @pytest.mark.parametrize("kind", ["down_out", "down_in"])

@@ -5,7 +5,7 @@ import pytest
 import QuantLib as ql  # noqa: N813
 
 from qnute.errors import InputError
-from qnute.problems.two_assets.closed_form import exact_greeks
+from qnute.problems.options.models.two_assets_form import exact_greeks
 from qnute.run.run import Run
 from tests import quantlib_oracle
 from tests.support import build_problem, fitted_slope, parameters, spec_of, study, summary
@@ -187,7 +187,7 @@ def test_the_far_corners_do_not_take_the_states_length():
     ("config", "message"),
     [
         ({"correlation": 1.01}, "correlation: 1.01 is not allowed; give a number from -1 to 1"),
-        ({"qubits": 3}, "qubits: 3 is too few for the two axes .* at least 4"),
+        ({"qubits": 3}, "qubits: 3 is too few for two axes.* at least 4"),
         ({"option": "call"}, "option: call is no contract on two assets; give one of spread_call"),
         ({"option": "max_put", "strike": 0}, "strike: 0 makes a max_put worthless"),
         ({"spot_2": 90}, "spot: is missing"),

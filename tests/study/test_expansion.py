@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from qnute import InputError
 from qnute.declarations import Parameter
-from qnute.problems.black_scholes.problem import BlackScholes
+from qnute.problems.options.models.black_scholes import BlackScholes
 from qnute.registry import REGISTRY
 from qnute.run.spec import RunSpec
 from qnute.study.axes import find_axes

@@ -20,7 +20,7 @@ from qnute.algorithm.fitting.fitters import (
 from qnute.algorithm.method import Method, Move, substeps_by_stretch
 from qnute.algorithm.parameters import OF_POOLS
 from qnute.algorithm.protocols import Device
-from qnute.algorithm.schedule import Piece, PiecewiseSchedule
+from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.stepper import POOR_RESIDUAL
 from qnute.circuits.cost import Forecast, Gates, pool_gates, preparation_gates
 from qnute.declarations import MB_PER_NUMBER, SAMPLED, Parameters, Resources, Work
@@ -97,7 +97,7 @@ class PoolMethod(Method):
             yield "the fixed regularisation (leave it out)"
 
     @classmethod
-    def work(cls, run: Parameters, schedule: PiecewiseSchedule, initial: State) -> Work:
+    def work(cls, run: Parameters, schedule: Schedule, initial: State) -> Work:
         work = super().work(run, schedule, initial)
         pools = cls.pool_sizes(run.qubits, run.domain_size, work.real)
         if run.max_rotations:

@@ -1,1 +1,1 @@
-"""European options under Black–Scholes, in the time to maturity τ."""
+"""The Black–Scholes generator on its own, as a matrix and as Pauli strings."""

@@ -1,11 +1,24 @@
-"""u_t = diffusion · (u_xx + u_yy) − drift · u_x − drift_y · u_y − decay · u, on a grid."""
+"""u_t = diffusion · (u_xx + u_yy) − drift · u_x − drift_y · u_y − decay · u, and its data."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.problems.pde.axis import Axis
+from qnute.declarations import Parameters
+from qnute.errors import InputError
+from qnute.problems.files import read_table
+from qnute.problems.pde.parameters import TABULATED
+from qnute.problems.pde.profiles import (
+    PROFILES,
+    Field,
+    Profile,
+    tabulated_initial,
+    tabulated_profile,
+)
+from qnute.problems.space.interval import Interval
+from qnute.problems.space.stencil import Stencil
 from qnute.types import Array
 
 
@@ -13,7 +26,7 @@ from qnute.types import Array
 class Equation:
     """Without its source. A coefficient is a number, or has a value at each point of x."""
 
-    axes: tuple[Axis, ...]  # x, and perhaps y
+    axes: tuple[Interval, ...]  # x, and perhaps y
     diffusion: Array | float
     drifts: tuple[Array | float, ...]  # along each axis
     decay: Array | float
@@ -31,34 +44,63 @@ class Equation:
         )
 
     def generator(self) -> Operator:
-        x = self.axes[0]
-        along_x = x.generator(self.diffusion, self.drifts[0], self.decay)
-        if len(self.axes) == 1:
-            return along_x
-        y, ones = self.axes[1], np.ones(x.size)
-        # The point (i, j) has the index i + j · x.size.
-        line_starts, along_line = x.size * np.arange(y.size)[:, None], np.arange(x.size)[:, None]
-        rows, columns, values = entries(along_x)
-        terms = [(rows + line_starts, columns + line_starts, np.tile(values, y.size))]
-        for factor, along_y in (
-            (self.diffusion * ones, y.generator(1.0, 0.0, 0.0)),
-            (ones, y.generator(0.0, self.drifts[1], 0.0)),
-        ):
-            rows, columns, values = entries(along_y)
-            terms.append(
-                (
-                    along_line + x.size * rows,
-                    along_line + x.size * columns,
-                    np.outer(factor, values),
-                )
-            )
-        rows, columns, values = (
-            np.concatenate(parts, axis=None) for parts in zip(*terms, strict=True)
+        points, boundaries = zip(*((axis.points, axis.boundary) for axis in self.axes), strict=True)
+        stencil = Stencil(points, self.decay, boundaries)
+        for axis, drift in enumerate(self.drifts):
+            stencil.along(axis, self.diffusion, -drift)
+        return stencil.operator()
+
+
+def axes_of(run: Parameters) -> tuple[Interval, ...]:
+    y_qubits = run.qubits // 2 if run.dimensions == 2 else 0
+    x_size = 1 << (run.qubits - y_qubits)
+    x = Interval(name="x", boundary=run.boundary, low=run.x_min, high=run.x_max, size=x_size)
+    if run.dimensions == 1:
+        return (x,)
+    y = Interval(
+        name="y", boundary=run.boundary_y, low=run.y_min, high=run.y_max, size=1 << y_qubits
+    )
+    return x, y
+
+
+def equation_of(run: Parameters) -> Equation:
+    axes = axes_of(run)
+
+    def coefficient(name: str) -> Array | float:
+        profile = _tabulated(run, name, axes[0])
+        return profile(axes[0].positions) if profile else float(getattr(run, name))
+
+    return Equation(
+        axes=axes,
+        diffusion=coefficient("diffusion"),
+        drifts=(coefficient("drift"), run.drift_y)[: len(axes)],
+        decay=coefficient("decay"),
+    )
+
+
+def initial_of(run: Parameters, axes: tuple[Interval, ...]) -> Field:
+    if "initial" in run.files:
+        return tabulated_initial(read_table(run, "initial", profile=True), axes)[0]
+    return Field([[PROFILES[run.initial]]] * len(axes))
+
+
+def source_of(run: Parameters, x: Interval) -> Profile | None:
+    return (lambda s: np.full_like(s, run.source)) if run.source else _tabulated(run, "source", x)
+
+
+def _tabulated(run: Parameters, name: str, x: Interval) -> Profile | None:
+    """None if the coefficient is a number."""
+    key = TABULATED[name]
+    if key.table is None or key.table not in run.files:
+        return None
+    table = read_table(run, key.table, profile=True)
+    profile = tabulated_profile(name, table, x)
+    values = table[:, 1] if table.ndim == 2 else table
+    least = -math.inf if key.at_least is None else key.at_least
+    most = math.inf if key.at_most is None else key.at_most
+    if (outside := values[(values < least) | (values > most)]).size:
+        raise InputError(
+            f"{name}: {getattr(run, key.table)} holds {outside[0]:g}, which is not allowed; give "
+            f"numbers from {least:g} to {most:g}."
         )
-        return Operator.from_entries(rows, columns, values, x.size * y.size)
-
-
-def entries(operator: Operator) -> tuple[Array, Array, Array]:
-    """The rows, columns and values of those that are not zero, without loading SciPy."""
-    band, rows = np.nonzero(operator.bands)
-    return rows, rows ^ operator.masks[band], operator.bands[band, rows]
+    return profile

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qnute.problems.pde.axis import Axis
 from qnute.problems.pde.profiles import Profile
+from qnute.problems.space.interval import Interval
 from qnute.types import Array
 
 # Samples from which the Fourier coefficients are taken.
@@ -24,7 +24,7 @@ class Modes:
     Arrays over the modes are in the order of `numpy.fft`, and `kept` indexes into them.
     """
 
-    def __init__(self, axis: Axis, diffusion: float, drift: float, decay: float) -> None:
+    def __init__(self, axis: Interval, diffusion: float, drift: float, decay: float) -> None:
         self.axis, self._decay = axis, decay
         self.spread, self._speed = diffusion / axis.length**2, drift / axis.length
         self._period = 1 if axis.boundary == "periodic" else 2

@@ -1,19 +1,19 @@
 """Diffusion, drift, decay and a source as a problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.schedule import Schedule
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.errors import InputError
 from qnute.inputs.words import plain_word
 from qnute.problems.base import Problem
 from qnute.problems.files import read_table, table_in_words
 from qnute.problems.model import Model
-from qnute.problems.pde.coefficients import axes_of, equation_of, initial_of, source_of
+from qnute.problems.pde.equation import axes_of, equation_of, initial_of, source_of
 from qnute.problems.pde.parameters import PARAMETERS, TABULATED
 from qnute.problems.pde.profiles import PROFILES, Field, tabulated_initial
 from qnute.problems.pde.series import closed_form
@@ -23,7 +23,6 @@ from qnute.types import Values
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
 
-_LEAST_QUBITS_AN_AXIS = 2
 # A source's dense solve or its double series, whichever the grid needs.
 _FOR_A_SOURCE = Resources(megabytes=400, seconds=5)
 
@@ -53,7 +52,7 @@ class Pde(Problem):
         model = Model(
             axes={axis.name: axis.points for axis in axes},
             initial=initial.astype(float),
-            schedule=PiecewiseSchedule.constant(equation.generator(), run.maturity, run.steps),
+            schedule=Schedule.of(equation.generator(), run.maturity, run.steps),
             exact=closed_form(equation, field, source, run.maturity),
             cautions=cautions,
         )
@@ -90,15 +89,8 @@ class Pde(Problem):
         }
 
     @classmethod
-    def faults(cls, run: Parameters) -> Iterable[str]:
-        least = _LEAST_QUBITS_AN_AXIS * run.dimensions
-        if run.dimensions > 1 and run.qubits < least:
-            yield (
-                f"qubits: {run.qubits} is too few for two axes, which share them and need "
-                f"{_LEAST_QUBITS_AN_AXIS} each; give at least {least}, or dimensions: 1."
-            )
-            run = run.replace(qubits=least)  # so that it is said only once
-        yield from super().faults(run)
+    def count_axes(cls, run: Parameters) -> int:
+        return int(run.dimensions)
 
     @classmethod
     def classical_help(cls, run: Parameters) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from qnute.errors import InputError
-from qnute.problems.pde.axis import Axis
+from qnute.problems.space.interval import Interval
 from qnute.types import Array
 
 Profile = Callable[[Array], Array]  # of s, which runs from 0 to 1 along an axis
@@ -34,11 +34,11 @@ class Field:
     factors: Sequence[Sequence[Profile]]  # for each axis, its factor of each product
 
     @classmethod
-    def along_x(cls, profile: Profile, axes: Sequence[Axis]) -> "Field":
+    def along_x(cls, profile: Profile, axes: Sequence[Interval]) -> "Field":
         """The same for every y."""
         return cls([[profile], [PROFILES["uniform"]]][: len(axes)])
 
-    def on_grid(self, axes: Sequence[Axis]) -> Array:
+    def on_grid(self, axes: Sequence[Interval]) -> Array:
         return sum_of_products(
             [
                 np.column_stack([profile(axis.positions) for profile in profiles])
@@ -54,7 +54,7 @@ def sum_of_products(factors: Sequence[Array]) -> Array:
     return np.asarray(factors[1] @ factors[0].T).ravel()
 
 
-def tabulated_profile(name: str, table: Array, axis: Axis) -> Profile:
+def tabulated_profile(name: str, table: Array, axis: Interval) -> Profile:
     """Straight lines through a table of x and values, or of values alone at the grid points."""
     is_initial = name == "initial"
     if not np.iscomplexobj(table) and table.shape == (axis.size,):
@@ -74,7 +74,7 @@ def tabulated_profile(name: str, table: Array, axis: Axis) -> Profile:
     return _through_points(values, name=name, points=x, axis=axis)
 
 
-def tabulated_initial(table: Array, axes: Sequence[Axis]) -> tuple[Field, str]:
+def tabulated_initial(table: Array, axes: Sequence[Interval]) -> tuple[Field, str]:
     """With what the table's layout was taken to mean, if that needs saying."""
     if len(axes) == 1:
         return Field.along_x(tabulated_profile("initial", table, axes[0]), axes), ""
@@ -98,7 +98,7 @@ def tabulated_initial(table: Array, axes: Sequence[Axis]) -> tuple[Field, str]:
     )
 
 
-def _lattice(table: Array, x: Axis, y: Axis) -> Field:
+def _lattice(table: Array, x: Interval, y: Interval) -> Field:
     """From rows of x, y and u in any order, which pair each x with each y."""
     xs, column = np.unique(table[:, 0], return_inverse=True)
     ys, row = np.unique(table[:, 1], return_inverse=True)
@@ -135,7 +135,7 @@ def _separated(
     )
 
 
-def _through_points(values: Array, name: str, points: Array, axis: Axis) -> Profile:
+def _through_points(values: Array, name: str, points: Array, axis: Interval) -> Profile:
     positions, grid = (points - axis.low) / axis.length, axis.positions
     if positions[0] > grid[0] + _SHORTFALL or positions[-1] < grid[-1] - _SHORTFALL:
         raise InputError(
@@ -146,7 +146,7 @@ def _through_points(values: Array, name: str, points: Array, axis: Axis) -> Prof
     return lambda s: np.interp(s, positions, values)
 
 
-def _through_grid_values(values: Array, axis: Axis, obeys_walls: bool) -> Profile:
+def _through_grid_values(values: Array, axis: Interval, obeys_walls: bool) -> Profile:
     """Beyond the outermost points it stays level, unless the boundary says otherwise."""
     positions = axis.positions
     if axis.boundary == "periodic":

@@ -11,9 +11,8 @@ import numpy as np
 from qnute.algebra.operator import Operator, SparseOperator
 from qnute.algebra.vectors import normalise
 from qnute.algorithm.reference import Reference
-from qnute.algorithm.schedule import PiecewiseSchedule
+from qnute.algorithm.schedule import Schedule
 from qnute.problems.model import Curve
-from qnute.problems.pde.equation import entries
 from qnute.types import Array, Times, Values
 
 # Errors of w count in full, so p may be at most this many times as large as u can become.
@@ -38,10 +37,10 @@ class Split:
 
 
 def split_off_source(
-    schedule: PiecewiseSchedule, initial: Values, source: Values, level_rate: float | None
+    schedule: Schedule, initial: Values, source: Values, level_rate: float | None
 ) -> Split:
     """`level_rate` is the rate at which a constant u grows, if the equation keeps it constant."""
-    generator = schedule.pieces(0)[0].generator
+    generator = schedule.first
     strength = np.abs(source).max()
     reach = max(schedule.time * strength, np.abs(initial).max())
     shape, rise = _steady_state(generator, source, may_rise=level_rate is not None)
@@ -74,7 +73,7 @@ def _steady_state(generator: Operator, source: Values, *, may_rise: bool) -> tup
     size = generator.size
     if may_rise and not np.ptp(source):
         return np.zeros(size), float(source[0])
-    rows, columns, values = _entries(generator)
+    rows, columns, values = generator.entries()
     if may_rise:
         kept = columns != 0
         rows, columns = np.r_[rows[kept], :size], np.r_[columns[kept], np.zeros(size, dtype=int)]
@@ -99,26 +98,19 @@ def _solve(matrix: Operator, right: Values) -> Values:
         return np.full(len(right), np.nan)
 
 
-def _entries(generator: Operator) -> tuple[Array, Array, Array]:
-    if not isinstance(generator, SparseOperator):
-        return entries(generator)
-    matrix = generator.sparse().tocoo()  # its bands would take many times the memory
-    return matrix.row, matrix.col, matrix.data
-
-
 class _Response:
     """The p that starts from 0, for any L: the upper half of (p, g)′ = (L p + g/T, 0), g = T f."""
 
-    def __init__(self, schedule: PiecewiseSchedule, source: Values) -> None:
+    def __init__(self, schedule: Schedule, source: Values) -> None:
         size, time = len(source), schedule.time
-        rows, columns, values = _entries(schedule.pieces(0)[0].generator)
+        rows, columns, values = schedule.first.entries()
         doubled = Operator.from_entries(
             np.r_[rows, :size],
             np.r_[columns, size : 2 * size],
             np.r_[values, np.full(size, 1 / time)],
             2 * size,
         )
-        self._schedule = PiecewiseSchedule.constant(doubled, time, schedule.steps)
+        self._schedule = Schedule.of(doubled, time, schedule.steps)
         self._start, self._norm = normalise(np.r_[np.zeros(size), time * source])
         self._size = size
         self._latest: dict[int, Values] = {}  # the closed form asks for the same steps again

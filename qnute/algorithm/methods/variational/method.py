@@ -16,7 +16,7 @@ from qnute.algorithm.methods.variational.initial_fit import MOST_ITERATIONS, STA
 from qnute.algorithm.methods.variational.mclachlan import count_circuits, rates_at
 from qnute.algorithm.methods.variational.parameters import COLUMNS, OF_VARIATIONAL
 from qnute.algorithm.protocols import Device
-from qnute.algorithm.schedule import Piece, PiecewiseSchedule
+from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.stepper import POOR_RESIDUAL
 from qnute.algorithm.steppers.first_order import stable_substeps
 from qnute.circuits.cost import Cost, Forecast
@@ -119,7 +119,7 @@ class Variational(Method):
         yield f"the length of a step (take more steps, well over {run.steps * substeps:,})"
 
     @classmethod
-    def work(cls, run: Parameters, schedule: PiecewiseSchedule, initial: State) -> Work:
+    def work(cls, run: Parameters, schedule: Schedule, initial: State) -> Work:
         substeps = sum(
             repeats * _substeps(piece, initial, run.steps)
             for step, repeats in schedule.stretches()

@@ -1,1 +1,0 @@
-"""European options under Heston's stochastic variance, in the time to maturity τ."""

@@ -1,0 +1,130 @@
+"""The price and the Greeks at the spot, held against their closed forms or a finer solution."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qnute.algorithm.reference import solution
+from qnute.algorithm.schedule import SampledSchedule
+from qnute.algorithm.trust import TRUSTED_ERROR, in_words
+from qnute.errors import InputError
+from qnute.inputs.words import format_value
+from qnute.problems.base import Problem
+from qnute.types import Array
+
+Greeks = Mapping[str, float]
+
+
+class Limits(NamedTuple):
+    judging_qubits: int  # at least, for the solution that stands in for a closed form
+    most_qubits: int  # a finer grid would take longer than most runs
+    # Errors under these shares of the contract's size never count, however small the value.
+    negligible_price: float
+    negligible_derivative: float
+
+
+LIMITS = {1: Limits(9, 12, 1e-6, 1e-6), 2: Limits(12, 14, 1e-5, 1e-4)}  # by the number of axes
+_LEAST_JUDGING_STEPS = 50  # for a generator that changes all the time
+_MOST_FITTED_QUBITS = 10  # beyond which only a staircase is quick; one of n/2 + 1 is exact
+_SAFETY = 1.1  # an advised grid must be this much better than it need be
+
+
+class Judge:
+    """Of a run's last state times its norm, and of the exact solution on the same grid."""
+
+    def __init__(self, problem: Problem, ours: Array, on_grid: Array) -> None:
+        self._problem, self._run, self._axes = problem, problem.run, len(problem.model.axes)
+        self._ours, self._on_grid = problem.greeks(ours), problem.greeks(on_grid)
+        self._exact = problem.exact_greeks()
+        self._limits = LIMITS[min(self._axes, 2)]
+        self._is_sampled = isinstance(problem.model.schedule, SampledSchedule)
+
+    def columns(self) -> dict[str, float | None]:
+        if self._run.spot is None:
+            return {}
+        return {f"exact_{name}": (self._exact or {}).get(name) for name in self._ours} | self._ours
+
+    def cautions(self, causes: list[str]) -> list[str]:
+        """`causes` are those of the algorithm's error, as against the grid's."""
+        if not (misses := self._misses(self._ours, self._truth)):
+            return []
+        of_the_grid = self._misses(self._on_grid, self._truth).keys() & misses.keys()
+        of_the_algorithm = self._misses(self._ours, self._on_grid).keys() & misses.keys()
+        remedies = [in_words(causes)] if of_the_algorithm or misses.keys() - of_the_grid else []
+        if of_the_grid:
+            blame = "The grid is a cause too" if remedies else "The grid is the cause"
+            remedies.append(blame + self._grid_remedy())
+        shares = ", ".join(f"{name} by {miss}" for name, miss in misses.items())
+        where = "at the money" if self._run.spot is None else "at the spot"
+        judge = "the closed form" if self._exact else "a finer classical solution"
+        return [
+            f"do not trust {' or '.join(misses)} {where}, which miss {judge}: {shares}. "
+            + " ".join(remedies)
+        ]
+
+    @cached_property
+    def _truth(self) -> Greeks:
+        """The closed form, or else extrapolated: halved cells and steps err a quarter as much."""
+        if self._exact:
+            return self._exact
+        qubits = int(np.clip(self._run.qubits + self._axes, *self._limits[:2]))
+        steps = max(self._run.steps // 2, _LEAST_JUDGING_STEPS)
+        grid = self._problem.automatic_grid
+        coarse = self._solved(grid | {"qubits": qubits - self._axes, "steps": steps})
+        fine = self._solved(grid | {"qubits": qubits, "steps": 2 * steps})
+        return {name: (4 * fine[name] - coarse[name]) / 3 for name in fine}
+
+    def _solved(self, changes: dict[str, Any]) -> Greeks:
+        """Classically, on another grid."""
+        plain = {"rescale": "norm", "readout": "signed"} | (
+            {} if self._is_sampled else {"steps": 1}
+        )
+        problem = type(self._problem)(self._run.replace(**changes | plain))
+        return problem.greeks(solution(problem.model.schedule, problem.model.initial))
+
+    def _misses(self, ours: Greeks, truth: Greeks, strictness: float = 1.0) -> dict[str, str]:
+        """Each value that is too far off, with its error in words."""
+        problem, limits, misses = self._problem, self._limits, {}
+        for name, value in ours.items():
+            orders = problem.derivatives.get(name, ())
+            if self._run.spot is None and (name == "theta" or sum(orders) > 1):
+                continue  # they are not reported, and the price and its slopes show a poor grid
+            unit = problem.model.size / math.prod(map(pow, problem.point or (), orders))
+            gap, exact = abs(value - truth[name]), abs(truth[name])
+            negligible = limits.negligible_derivative if orders else limits.negligible_price
+            if not strictness * gap <= max(TRUSTED_ERROR * exact, negligible * abs(unit)):
+                misses[name] = f"{100 * gap / exact:.3g}%" if gap < 9 * exact else f"{gap:.2g}"
+        return misses
+
+    def _grid_remedy(self) -> str:
+        """A sentence's end. It tries grids, each solved classically, so it is known to work."""
+        for changes in self._changes_to_try():
+            try:
+                tried = self._solved(changes)
+            except InputError:  # such as an upper end for an asset that can reach infinity
+                continue
+            if not self._misses(tried, self._truth, _SAFETY):
+                if (qubits := changes.get("qubits", 0)) > _MOST_FITTED_QUBITS:
+                    changes["method"], changes["domain_size"] = "staircase", qubits // 2 + 1
+                words = (f"{name}: {format_value(value)}" for name, value in changes.items())
+                return f"; use {', '.join(words).replace('None', 'auto')}."
+        most = max(self._run.qubits, self._limits.most_qubits)
+        return f", and none of up to {most} qubits mends it. Try more, with method: staircase."
+
+    def _changes_to_try(self) -> Iterator[dict[str, Any]]:
+        run, axes = self._run, self._axes
+        finer = range((run.qubits // axes + 1) * axes, self._limits.most_qubits + 1, axes)
+        more_steps = max(4 * run.steps, 2 * _LEAST_JUDGING_STEPS)
+        tried: list[dict[str, Any]] = [{}]
+        for qubits in (run.qubits, *finer):
+            for grid in self._problem.better_grids(qubits):
+                for steps in (run.steps, more_steps) if self._is_sampled else (run.steps,):
+                    if (changes := self._new(grid | {"steps": steps})) not in tried:
+                        tried.append(changes)
+                        yield changes
+
+    def _new(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return {name: it for name, it in changes.items() if it != getattr(self._run, name)}

@@ -1,0 +1,140 @@
+"""One asset whose volatility is a constant, a curve, a power of its price, or a table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qnute.algebra.operator import Operator
+from qnute.declarations import Parameters
+from qnute.errors import InputError
+from qnute.problems.black_scholes.problem import generator
+from qnute.problems.files import surface_reading
+from qnute.problems.options import parameters as declared
+from qnute.problems.options.grid import PriceGrid
+from qnute.problems.options.local_volatility import PowerLaw, Tabulated, averaged_diffusion
+from qnute.problems.options.models.black_scholes_form import exact_greeks, exact_prices
+from qnute.problems.options.one_asset import OneAsset
+from qnute.problems.options.uneven_grid import EndlessGrid, UnevenGrid
+from qnute.problems.space.stencil import Stencil
+from qnute.types import Array, Points, Times, Values
+
+if TYPE_CHECKING:
+    from qnute.problems.options.models.cev_form import CevForm
+
+# If an asset at the grid's top falls short of its forward by more than this share, prices
+# never turn linear, and the grid runs on to where they are flat.
+_NEGLIGIBLE_SHORTFALL = 1e-4
+_STIFFEST = 1e3  # times the rate of diffusion across one cell, if σ√T spanned the whole grid
+
+
+class BlackScholes(OneAsset):
+    """A contract on one asset: ∂u/∂τ = ½σ(x, τ)²x² u″ + (r − q) x u′ − r u."""
+
+    name = "black_scholes"
+    parameters = declared.OF_BLACK_SCHOLES
+    columns = declared.AT_THE_SPOT | {"bond": "The face value added to the payoff."}
+    sections = declared.SECTIONS
+    steady = True
+
+    def __init__(self, run: Parameters) -> None:
+        super().__init__(run)
+        self._is_local = run.elasticity != 1 or run.volatility_surface is not None
+        if run.elasticity != 1:
+            self.volatility = PowerLaw(self.market, run.elasticity, run.spot)
+        elif self._is_local:
+            surface = surface_reading(run, "volatility_surface").content
+            centre = run.spot or float(np.median([leg.strike for leg in self.legs]))
+            self.volatility = Tabulated(self.market, surface, centre, run.qubits)
+            self.market = self.volatility.market
+
+    @cached_property
+    def price_grid(self) -> PriceGrid:
+        if not self._is_local:
+            return super().price_grid
+        run, barrier, cev = self.run, self.barrier, self._cev
+        grid = UnevenGrid(run, self.volatility, self.legs, barrier)
+        is_walled = barrier and barrier.ends_the_grid(1)
+        if not cev or is_walled or cev.shortfall(grid.x[-1]) <= _NEGLIGIBLE_SHORTFALL:
+            return grid
+        if run.grid == "linear" or run.x_max is not None or run.rescale == "boundary":
+            raise InputError(
+                f"elasticity: {run.elasticity:g} lets the asset climb so fast that prices are "
+                "not linear at the grid's upper end. Use grid: log and rescale: norm, and leave "
+                "out x_max."
+            )
+        return EndlessGrid(run, self.volatility, self.legs, barrier)
+
+    def generator(self, axes: Sequence[Points], tau: float) -> Operator:
+        [x], market, grid = axes, self.market, self.price_grid
+        piece = int(np.searchsorted(market.starts, tau, "right")) - 1
+        rate, dividend_yield = market.rate[piece], market.dividend_yield[piece]
+        if not isinstance(grid, UnevenGrid):
+            log_grid = self.run.grid == "log"
+            return generator(x, rate, market.volatility[piece], dividend_yield, log_grid=log_grid)
+        stencil, carry = Stencil(axes, rate), rate - dividend_yield
+        diffusion = averaged_diffusion(x, partial(self.volatility.at, piece=piece), carry)
+        below, above = stencil.neighbour_weights(0, diffusion, carry * x)
+        if self.run.grid == "linear":
+            # Near 0 a CEV volatility can be so large that its row would take the others' digits.
+            fastest = _STIFFEST * len(x) ** 2 / market.maturity
+            slowing = fastest / np.maximum(below + above, fastest)
+            below, above = below * slowing, above * slowing
+        if isinstance(grid, EndlessGrid) and x[-1] == grid.x[-1]:
+            # The price is flat there: the last point takes the value of the one before it.
+            below[-1], above[-2] = below[-2], 0
+        return stencil.linked(0, below, above).operator()
+
+    def closed_form(self, x: Points, times: Times) -> Array | None:
+        market, barrier = self.market, self.barrier
+        if self._is_local:
+            return self._cev.prices(self.legs, x, times) if self._cev and not barrier else None
+        if barrier is None:
+            return exact_prices(self.legs, market, x, times)
+        if np.ptp([market.rate, market.volatility, market.dividend_yield], axis=1).any():
+            return None
+        from qnute.problems.options.models import barrier_form  # noqa: PLC0415 (loads SciPy)
+
+        return barrier_form.barrier_prices(self.legs, market, barrier, x, times)
+
+    def exact_greeks(self) -> dict[str, float] | None:
+        if self._is_local or self.barrier:
+            return super().exact_greeks()
+        return exact_greeks(self.legs, self.market, self.run.spot)
+
+    def greeks_of(
+        self, axes: Sequence[Points], prices: Values, theta: Callable[[], float]
+    ) -> dict[str, float]:
+        """Theta follows from the others, by the equation itself."""
+        greeks, spot = self.derivatives_of(axes, prices), self.run.spot
+        return greeks | {"theta": self.volatility.today(spot).theta(spot, **greeks)}
+
+    def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
+        if self._cev:
+            return None  # σ(x) is set relative to the spot, so each spot has its own equation
+        if self._is_local or self.barrier:
+            return {"spot": None}
+        low, high = (type(self)(self.run.replace(spot=pick(spots))) for pick in (min, max))
+        return {"spot": None, "x_min": low.price_grid.x[0], "x_max": high.price_grid.x[-1]}
+
+    @cached_property
+    def _cev(self) -> "CevForm | None":
+        if self.run.elasticity == 1:
+            return None
+        from qnute.problems.options.models.cev_form import CevForm  # noqa: PLC0415 (loads SciPy)
+
+        return CevForm(self.market, self.run.elasticity, self.run.spot)
+
+    @classmethod
+    def readings(cls, run: Parameters) -> list[str]:
+        return [surface_reading(run, name).sentence(getattr(run, name)) for name in run.files]
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        yield from super().faults(run)
+        if run.elasticity != 1 and run.spot is None:
+            yield "spot: is missing. With an elasticity, give the price at which σ is `volatility`."
+        if run.volatility_surface is not None and (run.elasticity != 1 or run.volatility_curve):
+            other = "volatility_curve" if run.volatility_curve else "elasticity"
+            yield f"volatility_surface: gives σ at every price and time. Leave it or {other} out."

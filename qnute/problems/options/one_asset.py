@@ -1,0 +1,145 @@
+"""An option whose price depends on one asset alone."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qnute.declarations import Parameters
+from qnute.problems.model import Curve
+from qnute.problems.options.contracts.barrier import Barrier
+from qnute.problems.options.encoding import ASSET_AXIS, Encoding, KnockIn, KnockOut
+from qnute.problems.options.grid import PriceGrid
+from qnute.problems.options.local_volatility import LocalVolatility, PowerLaw
+from qnute.problems.options.parameters import OF_ONE_ASSET, PRICE
+from qnute.problems.options.problem import Option
+from qnute.problems.options.uneven_grid import UnevenGrid
+from qnute.problems.space.derivatives import derivative_at
+from qnute.types import Array, Points, Times, Values
+
+# Once the payoff passes this many strikes, its far end would take the state's digits from the
+# prices that matter. The state then holds the price divided by 1 + x/K.
+_LARGEST_PLAIN_PAYOFF = 1e3
+_LARGE_DEVIATION = 1.5  # σ√T
+# The closed form's Greeks come from its prices at points this many local deviations apart.
+_PROBE_GAP, _PROBES = 0.02, 6
+_TIME_PROBES = 1 - 0.002 * np.arange(5, -1, -1)  # as shares of the maturity
+
+
+class OneAsset(Option):
+    """An option on one asset. A model of your own needs only `generator`.
+
+    It keeps the parameters of the contract, the market and the grid beside any that it declares.
+    """
+
+    inherited = OF_ONE_ASSET
+    automatic_grid = {"grid": "log", "x_min": None, "x_max": None, "smoothing": True}
+
+    def __init__(self, run: Parameters) -> None:
+        super().__init__(run)
+        self.barrier = Barrier.of(run)
+        self.volatility: LocalVolatility = PowerLaw(self.market)
+
+    def closed_form(self, x: Points, times: Times) -> Array | None:
+        """The exact prices, with one row for each time to maturity, if they are known."""
+        return None
+
+    @property
+    def jumps(self) -> float:
+        """How much further than `volatility` alone the asset may move, in ln x."""
+        return 0.0
+
+    @cached_property
+    def price_grid(self) -> PriceGrid:
+        kind = UnevenGrid if self.barrier else PriceGrid
+        return kind(self.run, self.volatility, self.legs, self.barrier, jumps=self.jumps)
+
+    def grid(self) -> Mapping[str, Points]:
+        return {ASSET_AXIS: self.price_grid.x}
+
+    def grid_cautions(self) -> list[str]:
+        return self.price_grid.cautions()
+
+    def encoding(self) -> Encoding:
+        if self.barrier is None:
+            return super().encoding()
+        x, waiting = self.price_grid.x, self.price_grid.waiting
+        if waiting is None:
+            return KnockOut(x, self.payoff([x]), self.barrier, self.size)
+        return KnockIn(x, self.payoff([x]), self.barrier, waiting)
+
+    def weight(self, encoding: Encoding) -> Array | float:
+        is_huge = np.abs(encoding.values).max() > _LARGEST_PLAIN_PAYOFF * self.size
+        highest = max(leg.strike for leg in self.legs)
+        return 1 + encoding.x / highest if is_huge and self.run.grid == "log" else 1.0
+
+    def exact_prices(self, encoding: Encoding) -> Curve | None:
+        x, shown = encoding.x, encoding.shown
+        if self.closed_form(x[shown][:1], np.zeros(1)) is None:
+            return None
+        hidden = np.delete(np.arange(len(x)), shown)
+
+        def prices(times: Times) -> Array:
+            table = np.empty((len(times), len(x)))
+            table[:, shown] = self.closed_form(x[shown], times)
+            if isinstance(encoding, KnockIn):
+                plain = type(self)(self.run.replace(barrier=None))
+                table[:, hidden] = plain.closed_form(x[hidden], times)
+            else:
+                table[:, hidden] = self.size * self.market.discount(times)[:, None]
+            return table
+
+        return prices
+
+    def derivative(self, axes: Sequence[Points], values: Values, orders: Sequence[int]) -> float:
+        [x], spot, barrier = axes, self.run.spot, self.barrier
+        if barrier:  # prices have a kink there, so only the spot's own side counts
+            own = (barrier.is_touched(x) == barrier.is_touched(spot)) | (x == barrier.level)
+            x, values = x[own], values[own]
+        # A large σ√T means wide cells, over which prices go as a + b√x + cx. So use √x.
+        large = (
+            self.volatility.today(spot).deviation(np.array(self.run.maturity)) > _LARGE_DEVIATION
+        )
+        return derivative_at([x], values, [spot], orders, power=0.5 if large and x[0] > 0 else 1)
+
+    def greeks(self, vector: Array) -> dict[str, float]:
+        return self._once_knocked_out() or super().greeks(vector)
+
+    def exact_greeks(self) -> dict[str, float] | None:
+        spot, market, time = self.run.spot, self.market, self.run.maturity
+        deviation = self.volatility.deviation(np.array(spot)).item()
+        drift = np.abs(market.rate - market.dividend_yield).max() * time
+        gap = _PROBE_GAP * min(deviation, 1) / (1 + drift / deviation)
+        x, times = spot * np.exp(gap * np.arange(-_PROBES, _PROBES + 1)), time * _TIME_PROBES
+        if (prices := self.closed_form(x, times)) is None:
+            return None
+        theta = -derivative_at([times], prices[:, _PROBES], [time], [1])
+        return self._once_knocked_out() or self.greeks_of([x], prices[-1], lambda: theta)
+
+    def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
+        automatic = {"qubits": qubits} | self.automatic_grid
+        yield from super().better_grids(qubits)
+        yield automatic
+        x = type(self)(self.run.replace(**self.automatic_grid)).price_grid.x
+        room = math.exp(2 * self.market.deviation(np.array(self.run.maturity)).item())
+        low, high = float(f"{x[0] / room:.3g}"), float(f"{x[-1] * room:.3g}")
+        if PRICE["at_least"] < low < x[0] and x[-1] < high < PRICE["at_most"]:
+            yield automatic | {"x_min": low, "x_max": high}
+
+    def _once_knocked_out(self) -> dict[str, float] | None:
+        barrier = self.barrier
+        if barrier is None or barrier.knocks_in or not barrier.is_touched(self.run.spot):
+            return None
+        return {"price": barrier.rebate, "delta": 0.0, "gamma": 0.0, "theta": 0.0}
+
+    @classmethod
+    def automatic(cls, run: Parameters) -> dict[str, Any]:
+        return {"x_min": 0.0 if run.grid == "linear" else None}
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        yield from super().faults(run)
+        if run.barrier is not None and run.barrier_type is None:
+            yield "barrier_type: is missing; give down_out, up_out, down_in or up_in."

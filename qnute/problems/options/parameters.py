@@ -1,0 +1,176 @@
+"""The parameters and result columns that options share."""
+
+from typing import Any
+
+from qnute.declarations import Condition, Parameter, unless_set, when, when_set
+from qnute.problems.options.contracts.legs import CONTRACTS
+from qnute.problems.parameters import X_MAX, X_MIN
+
+SMALLEST_PRICE = 1e-9
+PRICE: dict[str, Any] = {"at_least": SMALLEST_PRICE, "at_most": 1e12}
+YIELD: dict[str, Any] = {"at_least": -0.5, "at_most": 0.5, "percent": True}
+
+# Each curve parameter, and the constant that it replaces.
+CURVES = {
+    "rate_curve": "rate",
+    "volatility_curve": "volatility",
+    "dividend_curve": "dividend_yield",
+}
+
+
+def _contract_has(strike: str) -> Condition:
+    users = [name for name, legs in CONTRACTS.items() if any(leg[1] == strike for leg in legs)]
+    return when("option", *users)
+
+
+OPTION = Parameter(
+    "option", "call", f"The contract: {', '.join(CONTRACTS)}, or a name from `contracts`."
+)
+STRIKE = Parameter(
+    "strike",
+    75.0,
+    "The strike; for a butterfly, the middle one.",
+    aliases=("K",),
+    symbol="K",
+    **PRICE,
+)
+CASH = Parameter(
+    "cash",
+    1.0,
+    "What a digital pays.",
+    applies=when("option", "digital_call", "digital_put"),
+    **PRICE,
+)
+SPOT = Parameter(
+    "spot",
+    None,
+    "Today's asset price. Adds the price and the Greeks there to the results.",
+    kind=float,
+    **PRICE,
+)
+RATE = Parameter(
+    "rate",
+    0.04,
+    "The risk-free rate per year, continuously compounded.",
+    aliases=("r",),
+    symbol="r",
+    **YIELD,
+)
+VOLATILITY = Parameter(
+    "volatility",
+    0.2,
+    "The volatility per √year.",
+    aliases=("sigma", "σ"),
+    symbol="σ",
+    at_least=1e-4,
+    at_most=3,
+    percent=True,
+)
+DIVIDEND_YIELD = Parameter(
+    "dividend_yield",
+    0.0,
+    "The dividend yield per year, continuously compounded.",
+    aliases=("q",),
+    symbol="q",
+    **YIELD,
+)
+SMOOTHING = Parameter("smoothing", True, "Average the payoff over the cell that holds each strike.")
+CORRELATION = Parameter(
+    "correlation",
+    0.0,
+    "Between the random moves of the two assets, or of the asset and its variance.",
+    aliases=("rho", "ρ"),
+    symbol="ρ",
+    at_least=-1,
+    at_most=1,
+    percent=True,
+)
+CONSTANTS = {key.name: key for key in (RATE, VOLATILITY, DIVIDEND_YIELD)}
+
+OF_CONTRACTS = (
+    OPTION,
+    STRIKE.when(_contract_has("strike")),
+    Parameter(
+        "strike_low", 50.0, "The lower strike.", applies=_contract_has("strike_low"), **PRICE
+    ),
+    Parameter(
+        "strike_high", 100.0, "The upper strike.", applies=_contract_has("strike_high"), **PRICE
+    ),
+    CASH,
+    SPOT,
+)
+OF_BARRIERS = (
+    Parameter(
+        "barrier",
+        None,
+        "The asset price that knocks the contract out or in, if it is ever touched.",
+        kind=float,
+        symbol="B",
+        **PRICE,
+    ),
+    Parameter(
+        "barrier_type",
+        None,
+        "Whether the barrier is met on the way down or up, and ends or starts the contract.",
+        kind=str,
+        choices=("down_out", "up_out", "down_in", "up_in"),
+        applies=when_set("barrier"),
+    ),
+    Parameter(
+        "rebate",
+        0.0,
+        "Cash that a knock-out pays at the hit, or a knock-in at expiry if there was no hit.",
+        at_least=0,
+        at_most=PRICE["at_most"],
+        applies=when_set("barrier"),
+    ),
+)
+OF_LOCAL_VOLATILITY = (
+    Parameter(
+        "elasticity",
+        1.0,
+        "β of the CEV model, in which σ(x) = volatility · (x/spot)^(β − 1).",
+        symbol="β",
+        at_least=-3,
+        at_most=3,
+    ),
+    Parameter(
+        "volatility_surface",
+        None,
+        "The path of a table of local volatilities by asset price and calendar time, in place of "
+        "`volatility`.",
+        is_file=True,
+    ),
+)
+OF_GRIDS = (
+    Parameter("grid", "log", "Even in ln x, or even in x.", choices=("log", "linear")),
+    X_MIN,
+    X_MAX,
+    SMOOTHING,
+)
+OF_ONE_ASSET = (*OF_CONTRACTS, *CONSTANTS.values(), *OF_GRIDS)
+OF_BLACK_SCHOLES = (
+    *OF_CONTRACTS,
+    *OF_BARRIERS,
+    RATE.when(unless_set("rate_curve")),
+    VOLATILITY.when(unless_set("volatility_curve") & unless_set("volatility_surface")),
+    DIVIDEND_YIELD.when(unless_set("dividend_curve")),
+    *(
+        Parameter(curve, None, f"A name from `curves`, in place of `{constant}`.", kind=str)
+        for curve, constant in CURVES.items()
+    ),
+    *OF_LOCAL_VOLATILITY,
+    *OF_GRIDS,
+)
+SECTIONS = {
+    "contracts": "Named lists of legs, each with `type`, `strike` and `weight`.",
+    "curves": "Named mappings from a calendar time to the value from then on.",
+}
+AT_THE_SPOT = {
+    name: meaning
+    for greek in ("price", "delta", "gamma", "theta")
+    for name, meaning in {
+        greek: f"The {greek} at the spot.",
+        f"exact_{greek}": "Its closed form, or null if there is none.",
+    }.items()
+}

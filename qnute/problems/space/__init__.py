@@ -1,0 +1,1 @@
+"""How a function becomes amplitudes, and back: points, stencils and derivatives."""

@@ -1,1 +1,0 @@
-"""European options on two correlated assets, in the time to maturity τ."""
