@@ -197,7 +197,7 @@ class Component:
 
     @classmethod
     def classical_help(cls, run: Parameters) -> str:
-        """One of `CLASSICAL_HELP`. A run's is the greatest of its components'."""
+        """One of `CLASSICAL_HELP`. A run's is the greatest that is declared or seen."""
         return "none"
 
     @classmethod
@@ -213,6 +213,10 @@ class Component:
     def results(self) -> Mapping[str, float | None]:
         """Its `columns`, once the run has ended."""
         return {}
+
+
+def declared_help(run: Parameters) -> str:
+    return str(max((it.classical_help(run) for it in run.parts.values()), key=CLASSICAL_HELP.index))
 
 
 SEED = Parameter(

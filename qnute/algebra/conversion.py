@@ -1,5 +1,6 @@
 """A user's matrices and vectors, checked and in the form that the algorithm takes."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,26 @@ def as_operator(generator: Any, name: str = "generator") -> Operator:
     entries = generator.tocoo()
     values = _finite_numbers(entries.data, name)
     return Operator.from_entries(entries.row, entries.col, values, matrix.shape[0])
+
+
+def checked_label(label: Any, qubits: int) -> str:
+    if not isinstance(label, str) or len(label) != qubits or label.strip("IXYZ"):
+        raise InputError(f"{label!r} is no Pauli label; give {qubits} letters from I, X, Y and Z.")
+    return label
+
+
+def as_observables(observables: Iterable[Any], qubits: int) -> list[Operator]:
+    if isinstance(observables, str | Operator) or hasattr(observables, "paulis"):
+        raise InputError("measure takes a list of observables. Put brackets around this one.")
+    operators = [
+        Operator.from_paulis([(checked_label(each, qubits), 1)])
+        if isinstance(each, str)
+        else as_operator(each, "observable")
+        for each in observables
+    ]
+    for wrong in {operator.qubits for operator in operators} - {qubits}:
+        raise InputError(f"observable: it acts on {wrong} qubits; give one on all {qubits}.")
+    return operators
 
 
 def as_initial(values: Any, size: int) -> Array:

@@ -1,10 +1,10 @@
-"""The product of Pauli rotations that one fit yields, and its action on a state vector."""
+"""Products of Pauli rotations, and their action on a state vector."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from qnute.algebra.pauli import walsh, y_phase
+from qnute.algebra.pauli import signs, walsh, y_phase
 from qnute.algebra.pools import AXIS_X, AXIS_Y, Pool
 from qnute.types import Angles, Array, State
 
@@ -90,3 +90,24 @@ class Rotations:
             else:
                 state[low], state[high] = (cos - 1j * sin) * lower, (cos + 1j * sin) * upper
         return state
+
+
+@dataclass(frozen=True)
+class Turn:
+    """One rotation exp(−i · angle · σ), about the string with the masks x and z."""
+
+    x: int
+    z: int
+    angle: float
+
+    def __len__(self) -> int:
+        return int(bool(self.x | self.z))  # the identity is a phase
+
+    def apply(self, state: State) -> Array:
+        index, phase = np.arange(len(state)), -1j * y_phase(np.array(self.x), np.array(self.z))
+        tangent = signs(np.array(self.z), index) * state[index ^ self.x]
+        factor = np.sin(self.angle) * (phase if phase.imag else phase.real)
+        return np.asarray(np.cos(self.angle) * state + factor * tangent)
+
+
+Part = Rotations | Turn  # of a circuit

@@ -10,7 +10,8 @@ from qnute.algebra.operator import Operator
 from qnute.algorithm.method import Method, Move, share_missed
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, Schedule
-from qnute.declarations import Parameters
+from qnute.algorithm.watching import WatchedBackend
+from qnute.declarations import Parameters, declared_help
 from qnute.errors import DivergedError
 from qnute.types import Array, Snapshot, State
 
@@ -40,7 +41,8 @@ class Evolution:
 
     def __init__(self, schedule: Schedule, backend: Device, run: Parameters) -> None:
         self._schedule, self._backend, self._run = schedule, backend, run
-        self.method: Method = run.parts["method"](run, backend)
+        self._watched = WatchedBackend(backend)
+        self.method: Method = run.parts["method"](run, self._watched)
         self.next_index = 0
         self._log_growth = 0.0
 
@@ -66,14 +68,20 @@ class Evolution:
             self.next_index += 1
             yield step
 
+    def classical_help(self) -> str:
+        """The greater of what the run's components declare and what its method was seen to do."""
+        self._watched.note(declared_help(self._run))
+        return self._watched.help
+
     def snapshot(self) -> Snapshot:
         own = {"next_index": np.array(self.next_index), "log_growth": np.array(self._log_growth)}
         memory = {_MEMORY + name: array for name, array in self.method.memory.items()}
-        return own | memory | self._backend.snapshot()
+        return own | memory | {"help": np.array(self._watched.help)} | self._backend.snapshot()
 
     def restore(self, snapshot: Snapshot) -> None:
         self.next_index = int(snapshot["next_index"])
         self._log_growth = float(snapshot["log_growth"])
+        self._watched.note(str(snapshot["help"]))
         self._backend.restore(snapshot)
         names = (name for name in snapshot if name.startswith(_MEMORY))
         self.method.resume({name.removeprefix(_MEMORY): snapshot[name] for name in names})

@@ -11,11 +11,12 @@ import numpy as np
 
 from qnute.algebra.operator import Operator
 from qnute.algebra.pauli import distinct_masks, neighbour_masks
+from qnute.algorithm.parameters import CIRCUIT
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.stepper import Stepper
 from qnute.circuits.cost import Forecast
-from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, Work
+from qnute.declarations import MB_PER_NUMBER, Component, Parameter, Parameters, Resources, Work
 from qnute.types import Masks, Snapshot, State
 
 _SMALL = 512  # a size whose structure is not worth importing SciPy for
@@ -34,12 +35,14 @@ class Move:
 class Method(Component, ABC):
     """Takes a backend's state through time.
 
-    A method of your own needs only `move`. It learns the state from `self.backend.observe()`,
-    and changes it with `self.backend.prepare(state)`. Arrays that it keeps in `self.memory` are
-    checkpointed. If its `parameters` list "stepper", it has a `self.stepper`.
+    A method of your own needs only `move`, in which it uses `measure` and `rotate` of
+    `self.backend`; or, with a classical computer's help, `observe().amplitudes()` and
+    `prepare(state)`. Arrays that it keeps in `self.memory` are checkpointed. If its `parameters`
+    list "stepper", it has a `self.stepper`.
     """
 
     kind = "method"
+    inherited: ClassVar[Sequence[Parameter]] = (CIRCUIT,)
     estimator: ClassVar[str] = "tomography"  # what `estimator: auto` means for it
     most_qubits: ClassVar[int] = 14
     appends: ClassVar[bool] = False  # whether a step adds to the circuit, or replaces it
@@ -47,7 +50,7 @@ class Method(Component, ABC):
 
     def __init__(self, run: Parameters, backend: Device) -> None:
         super().__init__(run)
-        self.backend, self.initial = backend, backend.state
+        self.backend, self.initial = backend, backend.initial
         self.memory: Snapshot = {}
 
     @abstractmethod

@@ -34,6 +34,14 @@ REGULARISATION = Parameter(
     at_most=1e6,
     unset="auto",
 )
+CIRCUIT = Parameter(
+    "circuit",
+    "compressed",
+    "Prepare each step's state afresh, which leans on classical simulation, or append every step "
+    "to one growing circuit, as in the paper.",
+    applies=SAMPLED,
+    choices=("compressed", "cumulative"),
+)
 OF_POOLS = (
     DOMAIN_SIZE,
     STEPPER,
@@ -53,13 +61,6 @@ OF_POOLS = (
         applies=when_set("max_rotations"),
         choices=("random", "largest"),
     ),
-    Parameter(
-        "circuit",
-        "compressed",
-        "Prepare each step's state afresh, which leans on classical simulation, or append "
-        "every step to one growing circuit, as in the paper.",
-        applies=SAMPLED,
-        choices=("compressed", "cumulative"),
-    ),
+    CIRCUIT,
     SEED.when(when_set("max_rotations") & when("pick", "random")),
 )

@@ -1,13 +1,15 @@
 """What the time loop asks of whatever holds the state."""
 
-from typing import Protocol
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.rotations import Rotations
+from qnute.algebra.rotations import Part
 from qnute.algorithm.fitting.fit import Fit
 from qnute.algorithm.fitting.systems import System
+from qnute.circuits.cost import Cost
 from qnute.circuits.preparation import Preparation
-from qnute.types import Masks, Snapshot, State
+from qnute.types import Array, Masks, Snapshot, State
 
 
 class Observation(Protocol):
@@ -20,7 +22,8 @@ class Observation(Protocol):
     def regularised(self) -> "Observation":
         """The same, with whatever can be told to be noise taken out."""
 
-    def expectation(self, operator: Operator) -> complex: ...
+    def expectation(self, operator: Operator) -> complex:
+        """Refused if it needs a setting that was not measured."""
 
     def squared_growth(self, term: Operator, duration: float) -> float:
         """The paper's c² = 1 + 2Δt Re⟨h⟩."""
@@ -38,9 +41,12 @@ class Observation(Protocol):
 class Device(Protocol):
     """A backend, as a method sees it."""
 
+    initial: State
+    cost: Cost
+
     @property
     def state(self) -> State:
-        """The ideal circuit's state. It serves to judge a move, and never to choose one."""
+        """The ideal circuit's state, which no device could show."""
 
     @property
     def is_sampled(self) -> bool:
@@ -50,13 +56,26 @@ class Device(Protocol):
     def reconstructs(self) -> bool:
         """Whether an observation is the state as reconstructed from counts."""
 
+    @property
+    def appends(self) -> bool:
+        """Whether rotations join one growing circuit, or each new state is prepared afresh."""
+
+    def measure(self, observables: Iterable[Any]) -> Array:
+        """The expectation values of Pauli labels, `SparsePauliOp`s or matrices, from one job."""
+
+    def rotate(self, label: str, angle: float) -> None:
+        """Append exp(−i · angle · P) for a Pauli label, whose rightmost letter is qubit 0."""
+
     def observe(self, masks: Masks | None = None) -> Observation:
         """Measure these X masks, or those that give the amplitudes.
 
-        If the state is unchanged since the last measurement, that one is returned.
+        The last measurement is reused if it holds them, and the state is unchanged since.
         """
 
-    def apply(self, rotations: Rotations) -> None:
+    def yardstick(self, aim: Callable[[State], State]) -> Callable[[], float]:
+        """The ideal state's distance from where `aim` takes it now: to judge, never to choose."""
+
+    def apply(self, rotations: Part) -> None:
         """Append to the circuit."""
 
     def prepare(self, preparation: Preparation | State, forecast: State | None = None) -> None:

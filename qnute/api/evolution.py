@@ -133,9 +133,10 @@ def _evolved(posed: Posed) -> tuple[EvolutionResult, int]:
     """The result, and the most sub-steps that a step took."""
     run, (state, norm) = posed.spec.parameters, normalise(posed.initial)
     backend: Backend = run.parts["backend"](run, state)
+    evolution = Evolution(posed.schedule, backend, run)
     taken: list[Step] = []
     try:
-        for step in Evolution(posed.schedule, backend, run):
+        for step in evolution:
             taken.append(step)  # noqa: PERF402 (what was taken tells where it diverged)
     except DivergedError as error:
         raise DivergedError(f"Diverged at step {len(taken)}: {error}.") from None
@@ -151,7 +152,7 @@ def _evolved(posed: Posed) -> tuple[EvolutionResult, int]:
             "range; use a shorter time, or subtract a multiple of the identity from the generator."
         )
     diagnostics = gather(taken, "expectation"), gather(taken, "residual"), backend.cost.rotations
-    result = EvolutionResult(times, states, norms, *diagnostics, posed.spec.classical_help)
+    result = EvolutionResult(times, states, norms, *diagnostics, evolution.classical_help())
     return result, int(gather(taken, "substeps").max())
 
 

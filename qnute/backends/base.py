@@ -1,18 +1,24 @@
 """What every backend is."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable, Iterable
+from dataclasses import astuple
+from typing import Any, ClassVar
 
 import numpy as np
 
-from qnute.algebra.pauli import neighbour_masks
-from qnute.algebra.rotations import Rotations
+from qnute.algebra.conversion import as_observables, checked_label
+from qnute.algebra.pauli import distinct_masks, neighbour_masks, parse_label
+from qnute.algebra.rotations import Part, Turn
+from qnute.algebra.vectors import length_of
 from qnute.algorithm.protocols import Observation
 from qnute.backends.ideal import IdealCircuit
+from qnute.backends.measurement.settings import Settings, settings_reading
 from qnute.circuits.cost import Cost, Forecast, Gates, count_settings, setting_gates
 from qnute.circuits.preparation import Preparation, TreePreparation
 from qnute.declarations import Component, Parameters, Work
-from qnute.types import Masks, Snapshot, State
+from qnute.errors import DivergedError, InputError
+from qnute.types import Array, Frequencies, Masks, Snapshot, State
 
 
 class Backend(Component, ABC):
@@ -25,26 +31,51 @@ class Backend(Component, ABC):
 
     def __init__(self, run: Parameters, initial: State) -> None:
         super().__init__(run)
-        self.ideal = IdealCircuit(initial, cumulative=self.is_cumulative(run))
+        self.initial, self.appends = initial, self.is_cumulative(run)
+        self.ideal = IdealCircuit(initial, cumulative=self.appends)
         self.cost = Cost()
-        self._real = not np.iscomplexobj(initial)
         self._observation: Observation | None = None
+        self._masks = neighbour_masks(run.qubits)  # of that observation
 
     @abstractmethod
-    def _measure(self, masks: Masks) -> Observation: ...
+    def frequencies(self, settings: Settings) -> Frequencies:
+        # Of each setting's outcomes. It counts what they cost.
+        ...
+
+    @abstractmethod
+    def _observe(self) -> Observation: ...
 
     @property
     def state(self) -> State:
         return self.ideal.state
 
+    def measure(self, observables: Iterable[Any]) -> Array:
+        operators = as_observables(observables, self.run.qubits)
+        settings = settings_reading(operators, len(self.state))
+        values = settings.expectations(operators, self.frequencies(settings))
+        return values.real if all(operator.is_hermitian() for operator in operators) else values
+
+    def rotate(self, label: str, angle: float) -> None:
+        if not np.isfinite(angle):
+            raise DivergedError(f"the angle for {label} is {angle}; take more steps or shots")
+        if np.imag(angle):
+            raise InputError(f"the angle for {label} is {angle}; give a real number.")
+        self.apply(Turn(*parse_label(checked_label(label, self.run.qubits)), np.real(angle)))
+
     def observe(self, masks: Masks | None = None) -> Observation:
         # The loop asks first for the read-out's masks, which include the next move's.
-        if self._observation is None:
-            wanted = neighbour_masks(self.run.qubits) if masks is None else masks
-            self._observation = self._measure(wanted)
+        wanted = neighbour_masks(self.run.qubits) if masks is None else np.asarray(masks)
+        if self._observation is None or not self._has_measured(wanted):
+            self._masks = distinct_masks(np.zeros(1, dtype=int), wanted)
+            self._observation = self._observe()
         return self._observation
 
-    def apply(self, rotations: Rotations) -> None:
+    def yardstick(self, aim: Callable[[State], State]) -> Callable[[], float]:
+        target = aim(self.state)
+        target = target / length_of(target)
+        return lambda: length_of(target - self.state)
+
+    def apply(self, rotations: Part) -> None:
         self.ideal.apply(rotations)
         self._observation = None
         self.cost.rotations += len(rotations)
@@ -63,14 +94,27 @@ class Backend(Component, ABC):
         """Give up whatever the backend holds outside this process."""
 
     def snapshot(self) -> Snapshot:
-        appended = self.ideal.appended
-        gates = np.array([appended.two_qubit, appended.depth])
-        return {"state": self.state, "cost": self.cost.as_array(), "gates": gates}
+        gates, cost = np.array(astuple(self.ideal.gates())), np.array(astuple(self.cost))
+        return {"state": self.state, "cost": cost, "gates": gates, "masks": self._masks}
 
     def restore(self, snapshot: Snapshot) -> None:
         self.ideal.prepare(TreePreparation(snapshot["state"]))
-        self.ideal.appended = Gates(*snapshot["gates"].tolist())
-        self.cost = Cost(*snapshot["cost"].tolist())
+        appended = snapshot["gates"] - astuple(self.ideal.gates())
+        self.ideal.appended, self._masks = Gates(*appended.tolist()), snapshot["masks"]
+        vars(self.cost).update(vars(Cost(*snapshot["cost"].tolist())))  # a method may hold it
+
+    @property
+    def _real(self) -> bool:
+        return not np.iscomplexobj(self.state)
+
+    def _has_measured(self, masks: Masks) -> bool:
+        return self.reconstructs or set(self._masks.tolist()).issuperset(masks.tolist())
+
+    def _logical_gates(self, masks: Masks) -> Gates:
+        reading = (
+            setting_gates(masks) if self.cost.rotations else self.reading_gates(self.run, masks)
+        )
+        return self.ideal.gates() + reading
 
     def _charge(self, settings: int, largest: Gates) -> None:
         cost = self.cost

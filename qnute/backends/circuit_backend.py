@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from qnute.algebra.rotations import Rotations
 from qnute.backends.measurement.mitigation import corrections, mitigate
 from qnute.backends.measurement.settings import Settings
 from qnute.backends.sampled import Sample, SampledBackend
@@ -60,10 +59,6 @@ class CircuitBackend(SampledBackend):
 
         Return for each its counts by bit string, as Qiskit gives them, or by outcome in an array.
         """
-
-    def apply(self, rotations: Rotations) -> None:
-        super().apply(rotations)
-        self.compiler.append(rotations)
 
     def snapshot(self) -> Snapshot:
         return super().snapshot() | self.compiler.snapshot()

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from qiskit import QuantumCircuit, qpy
 
-from qnute.algebra.rotations import Rotations
 from qnute.backends.ideal import IdealCircuit
 from qnute.backends.measurement.settings import Settings
 from qnute.circuits.cost import Gates
@@ -29,17 +28,13 @@ class Compiler:
 
     def __init__(self, ideal: IdealCircuit, patch: Patch, *, calibrates: bool) -> None:
         self._ideal, self._calibrates = ideal, calibrates
-        self._appended: list[Rotations] = []
+        ideal.keeps_parts, self._start = ideal.cumulative, ideal.start
         self.move_to(patch)
 
     def move_to(self, patch: Patch) -> None:
         """Go on as if the run had begun on these qubits."""
         self.patch, self._compiled_parts = patch, 0
         self._body: Placed | None = None
-
-    def append(self, rotations: Rotations) -> None:
-        if self._ideal.cumulative:
-            self._appended.append(rotations)
 
     def compile(self, settings: Settings) -> Compiled:
         patch, body = self.patch, self._current_body()
@@ -79,14 +74,16 @@ class Compiler:
         if self._ideal.cumulative:
             [circuit] = qpy.load(io.BytesIO(snapshot["circuit"].tobytes()))
             self._body = Placed(circuit, tuple(snapshot["places"].tolist()))
+            self._start = self._ideal.start
 
     def _current_body(self) -> Placed:
-        patch = self.patch
-        if self._body is None or not self._ideal.cumulative:
-            self._body = patch.extend(Placed.empty(patch.qubits), self._ideal.preparation.circuit())
-        for rotations in self._appended[self._compiled_parts :]:
+        patch, ideal = self.patch, self._ideal
+        if self._body is None or not ideal.cumulative or self._start is not ideal.start:
+            self._body = patch.extend(Placed.empty(patch.qubits), ideal.preparation.circuit())
+            self._start, self._compiled_parts = ideal.start, 0
+        for rotations in ideal.parts[self._compiled_parts :] if ideal.cumulative else ():
             logical = QuantumCircuit(patch.qubits)
             append_rotations(logical, rotations)
             self._body = patch.extend(self._body, logical)
-        self._compiled_parts = len(self._appended)
+        self._compiled_parts = len(ideal.parts)
         return self._body

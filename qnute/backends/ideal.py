@@ -1,9 +1,7 @@
 """The run's circuit without noise: the state that it prepares, and its size."""
 
-from collections.abc import Callable
-
-from qnute.algebra.rotations import Rotations
-from qnute.circuits.cost import Gates, pool_gates
+from qnute.algebra.rotations import Part
+from qnute.circuits.cost import Gates, part_gates
 from qnute.circuits.preparation import Preparation, TreePreparation
 from qnute.types import State
 
@@ -16,20 +14,22 @@ class IdealCircuit:
 
     def __init__(self, initial: State, *, cumulative: bool) -> None:
         self.cumulative = cumulative
-        self.listener: Callable[[Rotations], None] | None = None  # hears of each appended part
+        self.keeps_parts = False  # a long run's would fill the memory
         self.prepare(TreePreparation(initial))
 
     def prepare(self, preparation: Preparation) -> None:
         self.preparation, self.state, self.appended = preparation, preparation.state, Gates()
+        self.start = preparation
+        self.parts: list[Part] = []  # all that has followed the start
 
-    def apply(self, rotations: Rotations) -> None:
+    def apply(self, rotations: Part) -> None:
         self.state = rotations.apply(self.state)
         if self.cumulative:
-            self.appended += pool_gates(rotations.pool)
+            self.appended += part_gates(rotations)
         else:
             self.preparation = TreePreparation(self.state)
-        if self.listener:
-            self.listener(rotations)
+        if self.keeps_parts:
+            self.parts.append(rotations)
 
     def gates(self) -> Gates:
         return self.preparation.gates() + self.appended

@@ -1,14 +1,14 @@
 """A backend whose state is known only through counts."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from qnute.algebra.pauli import neighbour_masks
-from qnute.algebra.rotations import Rotations
+from qnute.algebra.rotations import Part
 from qnute.algorithm.protocols import Observation
 from qnute.backends.base import Backend
 from qnute.backends.measurement.estimates import MeasuredObservation
@@ -17,7 +17,7 @@ from qnute.backends.measurement.settings import Settings, settings_for
 from qnute.backends.parameters import OF_SAMPLING
 from qnute.circuits.cost import Cost, Forecast, Gates, count_jobs, count_settings, qpu_seconds
 from qnute.circuits.preparation import Preparation
-from qnute.declarations import MB_PER_NUMBER, Parameter, Parameters, Resources, Work
+from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.types import Frequencies, Masks, Snapshot, State
 
 MOST_SAMPLED_QUBITS = 10
@@ -38,7 +38,7 @@ class SampledBackend(Backend):
     """
 
     is_sampled = True
-    parameters: ClassVar[Sequence[Parameter | str]] = OF_SAMPLING
+    inherited = OF_SAMPLING
 
     def __init__(self, run: Parameters, initial: State) -> None:
         super().__init__(run, initial)
@@ -50,7 +50,7 @@ class SampledBackend(Backend):
     @abstractmethod
     def _sample(self, settings: Settings) -> Sample: ...
 
-    def apply(self, rotations: Rotations) -> None:
+    def apply(self, rotations: Part) -> None:
         if self.reconstructs:
             known = self._observation.amplitudes() if self._observation else self._forecast
             self._forecast = rotations.apply(known)
@@ -67,7 +67,6 @@ class SampledBackend(Backend):
         assert self._measured is not None, "snapshots follow a read-out"
         return super().snapshot() | {
             "measurements": np.array(self._measurements),
-            "masks": np.unique(self._measured.settings.masks),
             "frequencies": self._measured.frequencies,
             "forecast": self._forecast,
         }
@@ -75,24 +74,26 @@ class SampledBackend(Backend):
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
         self._measurements, self._forecast = int(snapshot["measurements"]), snapshot["forecast"]
-        settings = settings_for(snapshot["masks"], len(self.state), self._real)
+        settings = settings_for(self._masks, len(self.state), self._real)
         self._observation = self._interpret(settings, snapshot["frequencies"])
 
     def _seeds(self) -> np.random.SeedSequence:
         """Independent for every seed and measurement, and the same after a resume."""
         return np.random.SeedSequence(self.run.seed, spawn_key=(1, self._measurements))
 
-    def _measure(self, masks: Masks) -> Observation:
-        shots = self.run.shots
-        if self.reconstructs:
-            masks = linking_masks(self._forecast, shots)
-        settings = settings_for(masks, len(self.state), self._real)
-        sample = self._sample(settings)
+    def frequencies(self, settings: Settings) -> Frequencies:
+        sample, shots = self._sample(settings), self.run.shots
         self._measurements += 1
         self._charge(sample.circuits, sample.largest)
         self.cost.total_shots += sample.circuits * shots
         self.cost.jobs += count_jobs(sample.circuits, shots)
-        return self._interpret(settings, sample.frequencies)
+        return sample.frequencies
+
+    def _observe(self) -> Observation:
+        if self.reconstructs:
+            self._masks = linking_masks(self._forecast, self.run.shots)
+        settings = settings_for(self._masks, len(self.state), self._real)
+        return self._interpret(settings, self.frequencies(settings))
 
     def _interpret(self, settings: Settings, frequencies: Frequencies) -> Observation:
         expected = self._forecast if self.reconstructs else self.state
@@ -110,10 +111,6 @@ class SampledBackend(Backend):
                 f"qubits: {run.qubits} is not allowed on backend: {run.backend}; give at most "
                 f"{MOST_SAMPLED_QUBITS}."
             )
-
-    @classmethod
-    def classical_help(cls, run: Parameters) -> str:
-        return "propagator" if run.estimator == "tomography" else "none"
 
     @classmethod
     def causes(cls, run: Parameters, residual: float, substeps: int) -> Iterable[str]:

@@ -12,12 +12,6 @@ class Shots(SampledBackend):
     name = "shots"
 
     def _sample(self, settings: Settings) -> Sample:
-        probabilities = np.abs(settings.amplitudes(self.state)) ** 2
-        probabilities /= probabilities.sum(axis=1, keepdims=True)
-        shots = self.run.shots
+        shots, probabilities = self.run.shots, settings.probabilities(self.state)
         counts = np.random.default_rng(self._seeds()).multinomial(shots, probabilities)
-        return Sample(
-            counts / shots,
-            len(settings),
-            self.ideal.gates() + self.reading_gates(self.run, settings.masks),
-        )
+        return Sample(counts / shots, len(settings), self._logical_gates(settings.masks))

@@ -3,8 +3,9 @@
 from qnute.algorithm.protocols import Observation
 from qnute.backends.base import Backend
 from qnute.backends.measurement.pure import PureObservation
+from qnute.backends.measurement.settings import Settings
 from qnute.circuits.cost import count_settings
-from qnute.types import Masks, Snapshot
+from qnute.types import Frequencies, Snapshot
 
 
 class StateVector(Backend):
@@ -17,9 +18,10 @@ class StateVector(Backend):
         super().restore(snapshot)
         self._observation = PureObservation(self.state)
 
-    def _measure(self, masks: Masks) -> Observation:
-        self._charge(
-            count_settings(masks, self._real),
-            self.ideal.gates() + self.reading_gates(self.run, masks),
-        )
+    def frequencies(self, settings: Settings) -> Frequencies:
+        self._charge(len(settings), self._logical_gates(settings.masks))
+        return settings.probabilities(self.state)
+
+    def _observe(self) -> Observation:
+        self._charge(count_settings(self._masks, self._real), self._logical_gates(self._masks))
         return PureObservation(self.state)

@@ -1,7 +1,7 @@
 """What a run would cost on a device."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from qnute.algebra.pauli import popcount
 from qnute.algebra.pools import Pool
 from qnute.algebra.preparation import preparation_pools
+from qnute.algebra.rotations import Part, Turn
 from qnute.types import Array, Masks
 
 # IBM's rule of thumb for a job's charged time, and its limit on one job's shots.
@@ -29,9 +30,6 @@ class Cost:
     settings: int = 0  # circuits measured, over all steps
     total_shots: int = 0
     jobs: int = 0  # that IBM's service would need for them
-
-    def as_array(self) -> Array:
-        return np.array(astuple(self))
 
 
 @dataclass(frozen=True)
@@ -78,6 +76,14 @@ def pool_gates(pool: Pool) -> Gates:
     toggles = popcount(controls[1:] ^ controls[:-1]).sum()
     cnots = int(toggles + 2 * (popcount(layers.masks) - 1).sum())
     return Gates(cnots, cnots + len(order))
+
+
+def part_gates(part: Part) -> Gates:
+    if not isinstance(part, Turn):
+        return pool_gates(part.pool)
+    # A ladder of CNOTs there and back, between two changes of basis.
+    cnots = 2 * max((part.x | part.z).bit_count() - 1, 0)
+    return Gates(cnots, cnots + len(part) + 2 * bool(cnots and part.x))
 
 
 @cache

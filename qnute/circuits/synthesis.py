@@ -5,7 +5,7 @@ from qiskit import QuantumCircuit
 
 from qnute.algebra.pools import AXIS_X, AXIS_Y, AXIS_Z
 from qnute.algebra.preparation import prepare
-from qnute.algebra.rotations import Rotations
+from qnute.algebra.rotations import Part, Turn
 from qnute.circuits.cost import gate_order
 from qnute.types import Array, State
 
@@ -17,8 +17,11 @@ def preparation_circuit(state: State) -> QuantumCircuit:
     return circuit
 
 
-def append_rotations(circuit: QuantumCircuit, rotations: Rotations) -> None:
+def append_rotations(circuit: QuantumCircuit, rotations: Part) -> None:
     """Each layer as one multiplexed rotation of its pivot, between two CNOT fans."""
+    if isinstance(rotations, Turn):
+        _append_turn(circuit, rotations)
+        return
     layers, order = rotations.pool.layers, gate_order(rotations.pool)
     angles = 2 * layers.sign * rotations.coefficients()[layers.strings]
     members = np.split(order, np.flatnonzero(np.diff(layers.layer[order])) + 1)
@@ -35,6 +38,26 @@ def append_rotations(circuit: QuantumCircuit, rotations: Rotations) -> None:
             if angle is not None:
                 turns[axis](angle, pivot)
         _fan(circuit, mask)
+
+
+def _append_turn(circuit: QuantumCircuit, turn: Turn) -> None:
+    """A ladder gathers the string's parity on its highest qubit, which is then turned."""
+    qubits, gathering = _set_bits(turn.x | turn.z), QuantumCircuit(circuit.num_qubits)
+    if not qubits:
+        circuit.global_phase -= turn.angle
+        return
+    if len(qubits) == 1:
+        gate = circuit.rz if not turn.x else circuit.ry if turn.z else circuit.rx
+        gate(2 * turn.angle, qubits[0])
+        return
+    for qubit in _set_bits(turn.x & ~turn.z):
+        gathering.h(qubit)
+    for qubit in _set_bits(turn.x & turn.z):
+        gathering.rx(np.pi / 2, qubit)
+    gathering.cx(qubits[:-1], qubits[1:])
+    circuit.compose(gathering, inplace=True)
+    circuit.rz(2 * turn.angle, qubits[-1])
+    circuit.compose(gathering.inverse(), inplace=True)
 
 
 def setting_circuit(

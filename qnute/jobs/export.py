@@ -27,7 +27,8 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
     """
     stored = read_run(_find(store, run_id))
     spec, summary = stored.spec, stored.summary
-    parameters, appends = spec.parameters, spec.parameters.parts["method"].appends
+    parameters = spec.parameters
+    appends = parameters.parts["method"].appends or summary["rotations"] > 0
     if summary["status"] != "ok":
         raise InputError(f"Run {spec.run_id} diverged, so it has no whole circuit.")
     own_kind = (
@@ -43,9 +44,8 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
     if spec.on_hardware and not cumulative and appends:
         return preparation_circuit(_last_measured_state(store, spec, summary["settings"]))
     run = Run(spec, lambda _, initial: _backend(store, spec, initial))
-    circuit = preparation_circuit(run.backend.state)
-    if cumulative:
-        run.backend.ideal.listener = lambda rotations: append_rotations(circuit, rotations)
+    ideal = run.backend.ideal
+    ideal.keeps_parts |= cumulative
     try:
         repeated = run.finish().summary.get("ideal_fidelity_mean", -1)
     except OtherCircuitsError:
@@ -59,13 +59,12 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
             f"Run {spec.run_id} came out differently when repeated, so this is not its circuit. "
             "Export with the versions that computed it, or recompute it first."
         )
-    if cumulative:
-        return circuit
-    return (
-        preparation_circuit(run.backend.state)
-        if appends
-        else run.backend.ideal.preparation.circuit()
-    )
+    if appends and not cumulative:
+        return preparation_circuit(ideal.state)
+    circuit = ideal.start.circuit()
+    for rotations in ideal.parts:
+        append_rotations(circuit, rotations)
+    return circuit
 
 
 def write_circuit(circuit: QuantumCircuit, path: Path, form: str) -> None:

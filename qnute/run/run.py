@@ -65,7 +65,7 @@ class Run:
         else:
             summary = {"status": "ok", **self.summarised(self.problem)}
         summary |= asdict(self.backend.cost) | {
-            "classical_help": self.spec.classical_help,
+            "classical_help": self._evolution.classical_help(),
             "axes": json.dumps(list(self.problem.model.axes), ensure_ascii=False),
             "qpu_seconds": self.backend.qpu_seconds(),
         }

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from qnute.declarations import CLASSICAL_HELP, Parameters
+from qnute.declarations import Parameters, declared_help
 from qnute.errors import InputError
 from qnute.inputs.words import format_value
 from qnute.registry import PARAMETERS, REGISTRY
@@ -59,11 +59,8 @@ class RunSpec:
 
     @property
     def classical_help(self) -> str:
-        """How much of the run a device could not have done from expectation values."""
-        run = self.parameters
-        return str(
-            max((part.classical_help(run) for part in run.parts.values()), key=CLASSICAL_HELP.index)
-        )
+        """As declared. The run itself may be seen to need more."""
+        return declared_help(self.parameters)
 
     def describe(self) -> str:
         return ", ".join(f"{name}: {format_value(value)}" for name, value in self.chosen.items())

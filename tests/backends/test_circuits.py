@@ -32,16 +32,15 @@ def test_the_circuit_gives_the_numpy_state(method, qubits, width, max_rotations,
     backend, circuit = StateVector(options, state), preparation_circuit(state)
     assert circuit.num_nonlocal_gates() == preparation_gates(qubits, not complex_valued).two_qubit
 
-    def append(rotations):
+    backend.ideal.keeps_parts = True
+    schedule = Schedule.of(Operator.from_dense(generator), 0.5, 4)
+    *_, last = Evolution(schedule, backend, options)
+    for rotations in backend.ideal.parts:
         part = QuantumCircuit(qubits)
         append_rotations(part, rotations)
         counted = pool_gates(rotations.pool)
         assert (part.num_nonlocal_gates(), part.size()) == (counted.two_qubit, counted.depth)
         circuit.compose(part, inplace=True)
-
-    backend.ideal.listener = append
-    schedule = Schedule.of(Operator.from_dense(generator), 0.5, 4)
-    *_, last = Evolution(schedule, backend, options)
     assert np.linalg.norm(last.state - state) > 0.01
     np.testing.assert_allclose(Statevector(circuit).data, last.state, rtol=0, atol=1e-9)
 

@@ -103,7 +103,8 @@ def test_the_result_follows_the_counts_and_not_the_simulator(monkeypatch, config
     sample, moves = Shots._sample, []
 
     def sample_the_other_state(backend, settings):
-        backend.ideal.listener = moves.append
+        backend.ideal.keeps_parts = True
+        moves[:] = backend.ideal.parts
         return sample(Shots(backend.run, other), settings)
 
     monkeypatch.setattr(Shots, "_sample", sample_the_other_state)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from qnute.algorithm.fitting.systems import Solution, System, TangentSystem, pur
 from qnute.algorithm.method import Method, Move
 from qnute.algorithm.protocols import Observation
 from qnute.algorithm.schedule import Piece
-from qnute.algorithm.witness import unbiasing
+from qnute.algorithm.unbiasing import unbiasing
 from qnute.declarations import Parameters
 from qnute.errors import DivergedError
 from qnute.types import Array, State
@@ -90,21 +91,19 @@ class LinearFitter(Fitter):
     """The paper's fit: one solve of (S + Sᵀ + δ) a = b."""
 
     def move(self, task: Task) -> Move:
-        backend, state = self._backend, self._backend.state
+        backend = self._backend
+        distance = backend.yardstick(partial(self._stepper.advance, task.piece))
         seen = backend.observe(task.fit.masks)
         if self._run.regularisation is None:
             seen = seen.regularised()
         growth = self._growth(seen, task.piece)
         solution, _ = self._solve(seen.system(task.fit, task.piece.duration / growth), task, seen)
         rotations = self._within_budget(solution.rotations, task.budget)
+        wanted = distance()
         backend.apply(rotations)
         if backend.reconstructs:
             growth *= self._unbiasing(task, rotations.apply(seen.amplitudes()))
-        aim = self._stepper.advance(task.piece, state)
-        aim /= length_of(aim)
-        return Move(
-            growth, length_of(aim - state), length_of(aim - backend.state), not task.position
-        )
+        return Move(growth, wanted, distance(), not task.position)
 
     def _growth(self, seen: Observation, piece: Piece) -> float:
         if self._backend.reconstructs:

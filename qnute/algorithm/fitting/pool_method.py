@@ -83,6 +83,8 @@ class PoolMethod(Method):
 
     @classmethod
     def classical_help(cls, run: Parameters) -> str:
+        if run.estimator == "tomography":
+            return "propagator"
         return "preparation" if SAMPLED.holds(run) and run.circuit == "compressed" else "none"
 
     @classmethod

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import popcount, walsh, y_phase
+from qnute.algebra.pauli import neighbour_masks, popcount, walsh, y_phase
 from qnute.algebra.pools import Pool, Window
 from qnute.algebra.vectors import aligned_with
 from qnute.algorithm.fitting.damping import noise_floor
@@ -40,6 +40,7 @@ class MeasuredObservation:
         return PureObservation(state, amplitude_variances(self.settings, state, self.shots))
 
     def expectation(self, operator: Operator) -> complex:
+        self.settings.require(operator.masks, "the expectation value", shifted=operator.is_complex)
         mirrored = self._density[operator.columns, np.arange(operator.size)]
         return complex((operator.bands * mirrored).sum())
 
@@ -73,6 +74,7 @@ class MeasuredObservation:
 
     @cached_property
     def _amplitudes(self) -> Array:
+        self.settings.require(neighbour_masks(self.settings.size.bit_length() - 1), "the state")
         state = reconstruct(self.settings, self.frequencies, self._density, self.shots)
         return aligned_with(state, self.expected)
 

@@ -5,18 +5,23 @@ read as k, and its difference, read as k with the pivot set. The two probabiliti
 2 Re ρ[k, k ^ mask]. With an S† before the Hadamard they differ by −2 Im ρ[k, k ^ mask].
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from qnute.algebra.operator import Operator
 from qnute.algebra.pauli import highest_bit
+from qnute.errors import InputError
 from qnute.types import Array, Frequencies, Masks, State
+
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """Setting 0 is the computational basis. `shifted` marks those with the S†."""
+    """`shifted` marks those with the S†. In an observation, setting 0 has the mask 0."""
 
     size: int
     masks: Masks
@@ -50,12 +55,57 @@ class Settings:
         low, high, first, second = self.bases
         return np.asarray(first * state[low] + second * state[high])
 
+    def probabilities(self, state: State) -> Frequencies:
+        squares = np.abs(self.amplitudes(state)) ** 2
+        return np.asarray(squares / squares.sum(axis=1, keepdims=True))
+
+    def entries(self, frequencies: Frequencies) -> Array:
+        """Row s is the real or the imaginary part of ρ[k ^ masks[s], k], whichever it reads."""
+        index, masks = np.arange(self.size), self.masks[:, None]
+        pivot = highest_bit(masks)
+        is_high = index & pivot != 0
+        low = np.where(is_high, index ^ masks, index)
+        rows = np.arange(len(self))[:, None]
+        sums, differences = frequencies[rows, low], frequencies[rows, low | pivot]
+        parts = np.where(masks == 0, sums, (sums - differences) / 2)
+        if self.is_real:
+            return parts
+        return np.asarray(parts * np.where(self.shifted[:, None], np.where(is_high, -1j, 1j), 1))
+
+    def expectations(self, operators: Sequence[Operator], frequencies: Frequencies) -> Array:
+        entries, values = self.entries(frequencies), []
+        for operator in operators:
+            rows, bands = np.nonzero(self.masks[:, None] == operator.masks)
+            values.append(np.sum(entries[rows] * operator.bands[bands]))
+        return np.array(values, dtype=complex)
+
+    def require(self, masks: Masks, what: str, *, shifted: bool = False) -> None:
+        if (shifted and self.is_real) or not set(self.masks.tolist()).issuperset(masks.tolist()):
+            raise InputError(
+                f"{what} needs settings that this observation did not measure. Use "
+                "backend.measure for expectation values, or observe() alone for the amplitudes."
+            )
+
     def density(self, frequencies: Frequencies) -> Array:
         """The entries of ρ that these settings measure; the others are left zero."""
         low, high, first, second = (table[1:] for table in self.bases)
         upper = np.zeros((self.size, self.size), dtype=second.dtype)
         np.add.at(upper, (low, high), first * second * frequencies[1:])
         return np.asarray(upper + upper.conj().T + np.diag(frequencies[0]))
+
+
+def settings_reading(operators: Sequence[Operator], size: int) -> Settings:
+    """The fewest that give all their expectation values."""
+    needed = set()
+    for operator in operators:
+        bands, rounding = operator.bands, _ROUNDING * operator.gershgorin_bound
+        mirrored = np.take_along_axis(bands, operator.columns, axis=1)
+        # Re ρ is symmetric and Im ρ antisymmetric, so each meets only that part of an operator.
+        for shifted, part in enumerate((bands + mirrored, bands - mirrored)):
+            is_present = np.abs(part).max(axis=1) > rounding
+            needed |= {(bool(shifted), mask) for mask in operator.masks[is_present].tolist()}
+    shifts, masks = zip(*sorted(needed) or [(False, 0)], strict=True)
+    return Settings(size, np.array(masks), np.array(shifts))
 
 
 def settings_for(masks: Masks, size: int, real: bool) -> Settings:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qnute.declarations import Parameters
+from qnute.errors import InputError
 from qnute.problems.model import Curve
 from qnute.problems.options.contracts.barrier import Barrier
 from qnute.problems.options.encoding import ASSET_AXIS, Encoding, KnockIn, KnockOut
@@ -65,6 +66,10 @@ class OneAsset(Option):
     def encoding(self) -> Encoding:
         if self.barrier is None:
             return super().encoding()
+        if self.jumps:
+            raise InputError(
+                "barrier: is not built for an asset that can jump over it. Leave it out."
+            )
         x, waiting = self.price_grid.x, self.price_grid.waiting
         if waiting is None:
             return KnockOut(x, self.payoff([x]), self.barrier, self.size)

@@ -14,7 +14,7 @@ from qnute.algorithm.methods.staircase.truncation import truncate, useful_width
 from qnute.algorithm.parameters import DOMAIN_SIZE, STEPPER
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece
-from qnute.algorithm.witness import unbiasing
+from qnute.algorithm.unbiasing import unbiasing
 from qnute.circuits.cost import Forecast
 from qnute.declarations import MB_PER_NUMBER, SAMPLED, Parameters, Resources, Work
 from qnute.types import Masks, Snapshot, State
@@ -34,6 +34,7 @@ class Staircase(Method):
 
     name = "staircase"
     parameters = (DOMAIN_SIZE, STEPPER)
+    inherited = ()  # its circuit never grows
     columns = {"discarded_weight": "The squared length that truncation cut off, over all steps."}
     most_qubits = 22
     on_a_line = True

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any, Protocol, cast
+from typing import Any
 
 import numpy as np
 
@@ -19,16 +19,12 @@ from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, Schedule
 from qnute.algorithm.stepper import POOR_RESIDUAL
 from qnute.algorithm.steppers.first_order import stable_substeps
-from qnute.circuits.cost import Cost, Forecast
+from qnute.circuits.cost import Forecast
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.types import Angles, Snapshot, State
 
 _STAGES = 2  # Heun's rule measures the rates at both ends of a sub-step
 _ONE_SETTING = np.zeros(1, dtype=np.int64)  # as masks, for the forecast
-
-
-class _KeepsCost(Protocol):
-    cost: Cost
 
 
 class Variational(Method):
@@ -55,6 +51,7 @@ class Variational(Method):
 
     name = "variational"
     parameters = OF_VARIATIONAL
+    inherited = ()  # its circuit never grows
     columns = COLUMNS
 
     def __init__(self, run: Parameters, backend: Device) -> None:
@@ -78,7 +75,7 @@ class Variational(Method):
         first = rates_at(self._ansatz, angles, piece, damping)
         last = rates_at(self._ansatz, angles + duration * first.angles, piece, damping)
         self._turn_to(angles + duration * (first.angles + last.angles) / 2)
-        cast("_KeepsCost", self.backend).cost.settings += _STAGES * self._circuits(piece.generator)
+        self.backend.cost.settings += _STAGES * self._circuits(piece.generator)
         growth = float(np.exp(duration * (first.log_norm + last.log_norm) / 2))
         return Move(growth, duration * first.wanted, duration * first.missed)
 
