@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from qnute.errors import InputError
-from qnute.inputs.comments import Line
-from qnute.inputs.numbers import parse_complex
-from qnute.inputs.paulis import LABEL, pauli_reading, pauli_terms
+from qnute.inputs.cells.grid import LABEL, Line
+from qnute.inputs.cells.numbers import parse_complex
+from qnute.inputs.paulis import pauli_reading, pauli_terms
 from qnute.inputs.reading import Reading, excerpt
 
 _OPENING = re.compile(

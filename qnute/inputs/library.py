@@ -9,7 +9,7 @@ from typing import Any
 
 from qnute.declarations import Parameter, Parameters
 from qnute.errors import InputError
-from qnute.inputs import arrays
+from qnute.inputs.cells.files import file_digest
 from qnute.inputs.values import convert
 from qnute.inputs.words import plain_word, shorten
 
@@ -36,9 +36,7 @@ class Library:
         """Take the parameter's value as a path. `names` are what else it might have been."""
         written = getattr(run, parameter)
         path = self.once(("path", written), lambda: self.locate(parameter, written, names))
-        run.definitions[parameter] = self.once(
-            ("digest", written), lambda: arrays.file_digest(path)
-        )
+        run.definitions[parameter] = self.once(("digest", written), lambda: file_digest(path))
         run.files[parameter] = os.path.abspath(path)
         setattr(run, parameter, os.path.normpath(written))
 

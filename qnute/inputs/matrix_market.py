@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 
 from qnute.errors import InputError
-from qnute.inputs.comments import Line
-from qnute.inputs.numbers import parse_float
+from qnute.inputs.cells.grid import Line
+from qnute.inputs.cells.numbers import parse_float
 from qnute.inputs.reading import Reading, counted, excerpt, named_lines
 
 _BANNER = re.compile(r"^[ \t]*%%? ?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
@@ -96,14 +96,10 @@ def _read(text: str) -> Reading:
 
 def _find_banner(text: str) -> re.Match[str] | None:
     """One % too few is forgiven, unless the line reads as a comment about the format."""
-    return next(
-        (
-            found
-            for found in _BANNER.finditer(text)
-            if "%%" in found[0] or found[1].lower().split()[1:2] in (["coordinate"], ["array"])
-        ),
-        None,
-    )
+    for found in _BANNER.finditer(text):
+        if "%%" in found[0] or found[1].lower().split()[1:2] in (["coordinate"], ["array"]):
+            return found
+    return None
 
 
 def _banner(text: str) -> _Banner:

@@ -3,7 +3,7 @@
 import re
 
 from qnute.errors import InputError
-from qnute.inputs.comments import Line
+from qnute.inputs.cells.grid import Line
 from qnute.inputs.paulis import pauli_reading, pauli_terms
 from qnute.inputs.reading import Reading, excerpt, skipped
 

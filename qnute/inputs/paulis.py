@@ -1,16 +1,14 @@
 """Sums of Pauli strings, and lists of them with a label and a coefficient on each line."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from qnute.errors import InputError
-from qnute.inputs.numbers import parse_complex
+from qnute.inputs.cells.grid import LABEL
+from qnute.inputs.cells.numbers import parse_complex
 from qnute.inputs.reading import Reading, counted
 
 PauliTerms = list[list[Any]]  # label, real part, imaginary part
-
-LABEL = re.compile("[IXYZ]+", re.IGNORECASE | re.ASCII)
 
 
 def pauli_terms(

@@ -41,3 +41,11 @@ def skipped(lines: Sequence[int], role: str) -> list[str]:
 
 def excerpt(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def described(array: Any) -> str:
+    field = "complex" if array.dtype.kind == "c" else "real"
+    if array.ndim < 2:
+        return f"a vector of {counted(array.size, f'{field} number')}"
+    shape = "×".join(map(str, array.shape))
+    return f"{'an' if shape.startswith('8') else 'a'} {shape} {field} matrix"

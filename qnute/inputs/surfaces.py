@@ -1,20 +1,18 @@
 """A table of volatilities by asset price and time: a matrix, or three columns."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from qnute.errors import InputError
-from qnute.inputs import formats
-from qnute.inputs.arrays import file_digest
-from qnute.inputs.comments import uncommented_lines
-from qnute.inputs.numbers import parse_number
-from qnute.inputs.reading import Reading, counted, excerpt, skipped
-from qnute.inputs.sheets import Row
-from qnute.inputs.tables import split_table
-from qnute.inputs.text import MOST_TEXT_BYTES, decode, read_bytes
+from qnute.inputs.cells.files import read_unpacked
+from qnute.inputs.cells.grid import Row
+from qnute.inputs.cells.numbers import parse_number
+from qnute.inputs.reading import Reading, counted, excerpt
+from qnute.inputs.tables import read_table, remarks_on
+from qnute.inputs.words import DAYS_A_YEAR
 from qnute.types import Array
 
 LEAST_VOLATILITY, MOST_VOLATILITY = 1e-4, 3.0
@@ -24,7 +22,7 @@ _LAYOUTS = (
     "Give a matrix with prices down its side, times along its top and price\\time in its corner, "
     "or three columns headed price, time and volatility."
 )
-_PER_YEAR = {"d": 365, "w": 365 / 7, "m": 12, "y": 1}
+_PER_YEAR = {"d": DAYS_A_YEAR, "w": DAYS_A_YEAR / 7, "m": 12, "y": 1}
 _TENOR = re.compile(r"(?:t ?= ?)?([\d.,]+) ?(d|days?|w|weeks?|m|mo|months?|y|yrs?|years?)?", re.I)
 _UNIT = re.compile(r"(?<![a-z])(day|week|month)s?(?![a-z])", re.IGNORECASE)
 _ROLES = {
@@ -58,10 +56,7 @@ class _Entries:
 
 
 def read_surface(path: str, digest: str) -> Reading:
-    if file_digest(Path(path)) != digest:
-        raise InputError(f"{path}: has changed since the run was planned. Run the study again.")
-    text = decode(formats.unzipped(read_bytes(Path(path)), path, MOST_TEXT_BYTES), path)
-    table = split_table(uncommented_lines(text), path)
+    table = read_table(read_unpacked(Path(path), digest), path)
     titles, rows = list(table.titles), list(table.rows)
     width = min(3, max(len(_filled(cells)) for _, cells in rows) - 1)
     while len(_filled(rows[0][1])) < width and None in map(_label, _filled(rows[0][1])):
@@ -76,12 +71,9 @@ def read_surface(path: str, digest: str) -> Reading:
         f"{prices[-1]:g}, and {counted(len(times), 'time')} from {times[0]:g} to {times[-1]:g} "
         "years from today"
     )
-    remarks = [
-        "σ is linear between the entries and flat beyond them",
-        *skipped([line for line, _ in titles], "a title or header"),
-        *table.remarks,
-    ]
-    if "implied" in text.lower():
+    remarks = ["σ is linear between the entries and flat beyond them"]
+    remarks += remarks_on(replace(table, titles=titles))
+    if "implied" in table.text.lower():
         remarks.append("it mentions implied volatilities, which are not converted to local ones")
     return Reading(surface, kind, remarks)
 
@@ -139,10 +131,7 @@ def _time_axis(entries: _Entries, name: str) -> int:
     axes = [{cell[1] for cell in entries.cells}, {cell[2] for cell in entries.cells}]
     numbers = [[_label(label) or 0.0 for label in axis] for axis in axes]
     clues = [
-        [
-            any(label[-1:].isalpha() and _label(label) is not None for label in axis)
-            for axis in axes
-        ],
+        [any(text[-1:].isalpha() and _label(text) is not None for text in axis) for axis in axes],
         [entries.roles[:1] == [role] for role in ("time", "price")],
         [max(axis) <= LATEST_TIME for axis in numbers],
         [min(axis) == 0 for axis in numbers],

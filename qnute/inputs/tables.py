@@ -1,82 +1,68 @@
-"""Text in rows and columns: a matrix, a vector, a profile or a Pauli list."""
+"""Rows of cells as a matrix, a vector, a profile or a Pauli list."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qnute.errors import InputError
-from qnute.inputs.comments import BROKEN_VALUE, Line
-from qnute.inputs.numbers import parse_complex
-from qnute.inputs.paulis import LABEL, pauli_reading, pauli_terms
-from qnute.inputs.reading import Reading, counted, excerpt, skipped
-from qnute.inputs.sheets import Row, split_line, with_plain_numbers
-
-_SEPARATORS = re.compile(r"[\s,;|\"'=]+")
-_LIKE_A_NUMBER = re.compile(r"\(?[+−–-]?(\.?\d|nan$|inf(inity)?$)", re.IGNORECASE)
-_DATE_OR_SIZE = re.compile(r"\d+([-/.])\d+\1\d+(T.*)?|\d+[x×]\d+")
-_MOST_LINES_SAMPLED = 200
+from qnute.inputs.cells.grid import LABEL, SEPARATORS, Grid
+from qnute.inputs.cells.numbers import parse_complex
+from qnute.inputs.cells.reader import read_cells
+from qnute.inputs.paulis import pauli_reading, pauli_terms
+from qnute.inputs.reading import Reading, counted, described, excerpt, skipped
 
 
-@dataclass(frozen=True)
-class Table:
-    name: str
-    rows: list[Row]
-    titles: list[Row]  # the lines above the rows
-    remarks: tuple[str, ...] = ()
-
-    @property
-    def all_remarks(self) -> list[str]:
-        return [*skipped([line for line, _ in self.titles], "a title or header"), *self.remarks]
-
-    @property
-    def starts_with_column_numbers(self) -> bool:
-        """As pandas heads the columns of a frame that has no names."""
-        top = self.rows[0][1]
-        return len(self.rows) > 1 and top == [str(column) for column in range(len(top))]
-
-    @property
-    def has_decimals_below_top(self) -> bool:
-        return not any(cell.lstrip("+-").isdigit() for _, cells in self.rows[1:] for cell in cells)
-
-    def without_top_row(self) -> "Table":
-        return replace(self, rows=self.rows[1:], titles=[*self.titles, self.rows[0]])
-
-
-def split_table(lines: list[Line], name: str) -> Table:
-    """Titles and headers have no say in the delimiter, as they may hold any punctuation."""
-    lines = [(number, text) for number, text in lines if _SEPARATORS.sub("", text)]
-    sample = [text for _, text in lines[:_MOST_LINES_SAMPLED] if _is_plain_data(text)]
-    delimiter = _delimiter(sample or [text for _, text in lines[-1:]])
-    rows = [(number, _cells(text, delimiter)) for number, text in lines]
-    start = next(
-        (
-            at
-            for at, (_, text) in enumerate(lines)
-            if _holds_data(text, rows[at][1]) and not _is_pandas_header(rows[at : at + 2])
-        ),
-        len(rows),
-    )
-    if start == len(rows):
+def read_table(data: bytes, name: str) -> Grid:
+    """Without row numbers and margins."""
+    table = read_cells(data, name)
+    if not table.rows:
         raise InputError(f"{name}: holds no numbers.")
-    titles, rows = rows[:start], rows[start:]
-    if delimiter == "\t" and any(_is_several_cells(cell) for _, cells in rows for cell in cells):
-        rows = [
-            (line, [part for cell in cells for part in _split_at_spaces(cell)])
-            for line, cells in rows
-        ]
-    _refuse_accounting_negatives(rows, name)
-    table = Table(name, with_plain_numbers(rows, name, delimiter), titles)
+    _refuse_accounting_negatives(table)
     return _without_margins(_without_index(table))
 
 
-def holds_pauli_list(table: Table) -> bool:
-    return any(LABEL.fullmatch(cell) for cell in table.rows[0][1] + table.rows[-1][1])
+def remarks_on(table: Grid) -> list[str]:
+    return [
+        *([f"it was taken {table.layout}"] if table.layout else []),
+        *skipped([line for line, _ in table.titles], "a title or header"),
+        *table.remarks,
+        *(doubt.removesuffix(".") for doubt in table.doubts),
+    ]
 
 
-def read_pauli_list(table: Table) -> Reading:
+def as_operator(table: Grid) -> Reading:
+    if any(LABEL.fullmatch(cell) for cell in table.rows[0][1] + table.rows[-1][1]):
+        return _pauli_list(table)
+    has_extra_row = len(table.rows) == len(table.rows[0][1]) + 1
+    if has_extra_row and _starts_with_column_numbers(table) and _has_decimals_below_top(table):
+        table = _without_top_row(table)
+    matrix = _numbers(table)
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{table.name}: expected a square matrix, but it is {described(matrix)}.")
+    return Reading(matrix, f"{described(matrix)}, one row a line", remarks_on(table))
+
+
+def as_columns(table: Grid, *, profile: bool) -> Reading:
+    # A vector has 2ⁿ entries, so a 0 above that many is the header that pandas gives a column.
+    below = len(table.rows) - 1
+    if len(table.rows[0][1]) == 1 and below > 1 and below.bit_count() == 1:
+        if _starts_with_column_numbers(table) and _has_decimals_below_top(table):
+            table = _without_top_row(table)
+    elif profile:
+        table = _with_x_first(_without_numeric_header(table))
+    numbers = _numbers(table)
+    return Reading(numbers, described(numbers), remarks_on(table))
+
+
+def is_in_order(x: NDArray[Any]) -> bool:
+    steps = np.diff(x)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _pauli_list(table: Grid) -> Reading:
     pairs = []
     for line, cells in table.rows:
         filled = [cell for cell in cells if cell]
@@ -84,17 +70,17 @@ def read_pauli_list(table: Table) -> Reading:
             raise InputError(f"{table.name}, line {line}: give a Pauli label and one coefficient.")
         pairs.append(filled[::-1] if parse_complex(filled[0]) is not None else filled)
     for line, cells in table.titles:
-        words = _SEPARATORS.split(" ".join(cells).strip())
+        words = SEPARATORS.split(" ".join(cells).strip())
         if len(words) <= 2 and any(_is_mistyped_term(word, pairs[0][0]) for word in words):
             raise InputError(
                 f"{table.name}, line {line}: give a Pauli label and one coefficient, or start "
                 "a title with #."
             )
     terms = pauli_terms(pairs, table.name, [line for line, _ in table.rows])
-    return pauli_reading(terms, "one a line, with qubit 0 rightmost", table.all_remarks)
+    return pauli_reading(terms, "one a line, with qubit 0 rightmost", remarks_on(table))
 
 
-def numbers_of(table: Table) -> NDArray[Any]:
+def _numbers(table: Grid) -> NDArray[Any]:
     """As a two-dimensional array."""
     first_line, first_cells = table.rows[0]
     rows = []
@@ -116,16 +102,16 @@ def numbers_of(table: Table) -> NDArray[Any]:
     return array if array.imag.any() else array.real
 
 
-def _refuse_accounting_negatives(rows: list[Row], name: str) -> None:
+def _refuse_accounting_negatives(table: Grid) -> None:
     """Python's (1+2j) is positive, but a spreadsheet may write −1.5 as (1.5)."""
-    cells = [(line, cell) for line, row in rows for cell in row]
+    cells = [(line, cell) for line, row in table.rows for cell in row]
     bracketed = [(line, cell) for line, cell in cells if re.fullmatch(r"\([\d.,' ]+%?\)", cell)]
     if bracketed and not any(cell.lstrip("(").startswith(("-", "−")) for _, cell in cells):
         line, cell = bracketed[0]
         if any(other[:1].isdigit() for _, other in cells):
             raise InputError(
-                f"{name}, line {line}: {cell} may stand for a negative number. Write it with its "
-                "sign, and without parentheses."
+                f"{table.name}, line {line}: {cell} may stand for a negative number. Write it with "
+                "its sign, and without parentheses."
             )
 
 
@@ -133,86 +119,60 @@ def _is_mistyped_term(word: str, label: str) -> bool:
     return len(word) == len(label) and word.isupper() and bool(re.search("[IXYZ]", word))
 
 
-def _is_plain_data(text: str) -> bool:
-    """Whether a line holds only numbers and labels, whatever sets them apart."""
-    words = [word for word in _SEPARATORS.split(text) if word and not LABEL.fullmatch(word)]
-    words = [word for word in words if word.strip("+-%")]  # a sign may stand apart
-    return bool(words) and all(
-        (_LIKE_A_NUMBER.match(word) or BROKEN_VALUE.match(word))
-        and not _DATE_OR_SIZE.fullmatch(word)
-        for word in words
-    )
-
-
-def _holds_data(text: str, cells: list[str]) -> bool:
-    """One number is enough, so that a mistyped first row is an error and not a title."""
-    return (
-        _is_plain_data(text)
-        or any(
-            parse_complex(cell.replace(",", ".")) is not None or re.fullmatch("[IXYZ]{2,}", cell)
-            for cell in cells
-        )
-        or _starts_with_number(text)
-    )
-
-
-def _starts_with_number(text: str) -> bool:
-    """A decimal or a sign sets `0.5 abc` apart from a title such as `2 qubits`."""
-    word, *others = _SEPARATORS.split(text.strip())
-    return len(others) < 2 and not word.isdigit() and parse_complex(word) is not None
-
-
-def _is_pandas_header(rows: list[Row]) -> bool:
-    """Whether the first of two rows is `,0,1` above an index, and not numbers beside a margin."""
-    top, below = rows[0][1], rows[-1][1]
-    return bool(below[0]) and top == ["", *map(str, range(len(below) - 1))]
-
-
-def _delimiter(sample: list[str]) -> str:
-    text = re.sub(r'"[^"\n]*"', "q", "\n".join(sample))
-    for delimiter in ";|":
-        if delimiter in text:
-            return delimiter
-    # A decimal comma has a digit after it, no letter before it, and no point in its number.
-    if re.search(r",(?!\d)|[^\d\s+−-],", text) or (" " in text and re.search(r"\.\d+,", text)):
-        return ","
-    if "\t" in text:
-        return "\t"
-    if "," not in text or re.search(r"\S +\S", text):
-        return " "
-    # Nobody writes 5 as 05, so 0,05 is one number with a decimal comma.
-    is_column = all(re.fullmatch(r"\s*[+-]?\d+(,\d+)?\s*", line) for line in text.split("\n"))
-    return "\t" if is_column and re.search(r",0\d", text) else ","
-
-
-def _cells(text: str, delimiter: str) -> list[str]:
-    return _split_at_spaces(text) if delimiter == " " else split_line(text, delimiter)
-
-
-def _split_at_spaces(text: str) -> list[str]:
-    """A complex number in parentheses stays whole, and so does a cell in quotes."""
-    return [
-        cell.strip('"') for cell in re.findall(r'\([^()]*\)(?!\S)|"[^"]*"(?!\S)|\S+', text)
-    ] or [""]
-
-
-def _is_several_cells(cell: str) -> bool:
-    return " " in cell and parse_complex(cell.replace(",", ".")) is None
-
-
-def _without_index(table: Table) -> Table:
+def _without_index(table: Grid) -> Grid:
     """pandas and R write their row numbers in a first column that has no name."""
-    header = table.titles[-1][1] if table.titles else []
     firsts = [cells[0] for _, cells in table.rows]
     counts = any(firsts == [str(start + at) for at in range(len(firsts))] for start in (0, 1))
-    if len(header) < 2 or header[0] or not counts:
+    if len(table.header) < 2 or table.header[0] or not counts:
         return table
     rows = [(line, cells[1:] or [""]) for line, cells in table.rows]
     return replace(table, rows=rows, remarks=("the first column was ignored as row numbers",))
 
 
-def _without_margins(table: Table) -> Table:
+def _without_margins(table: Grid) -> Grid:
     """Only columns that are empty in every row go, or a gap would shift its row's numbers."""
     filled = {at for _, cells in table.rows for at, cell in enumerate(cells) if cell} or {0}
     left, right = min(filled), max(filled) + 1
     return replace(table, rows=[(line, cells[left:right] or [""]) for line, cells in table.rows])
+
+
+def _without_numeric_header(table: Grid) -> Grid:
+    """pandas heads unnamed columns `0,1`, which shows in an x that is out of order."""
+    line, top = table.rows[0]
+    if len(top) != 2 or len(table.rows) < 3 or top not in (["0", "1"], ["1", "2"]):
+        return table
+    x = _numbers(table)[:, 0].real
+    if len(table.header) == 2:  # the columns have names
+        return table
+    if is_in_order(x) and x[0] != x[1]:
+        remark = f"{','.join(top)} on line {line} was taken as a point, not as a header"
+        return replace(table, remarks=(*table.remarks, remark))
+    if top == ["0", "1"] and (is_in_order(x[1:]) or _has_decimals_below_top(table)):
+        return _without_top_row(table)
+    raise InputError(
+        f"{table.name}, line {line}: x is out of order, and {','.join(top)} may be a header or a "
+        "point. Remove the line if it is a header; otherwise, put x,u above it."
+    )
+
+
+def _with_x_first(table: Grid) -> Grid:
+    """Follows a header such as `u,x`."""
+    names = [name.lower() for name in table.header if name]
+    if len(names) != 2 or names[1] != "x" or names[0] in ("x", "t"):
+        return table
+    rows = [(line, cells[::-1]) for line, cells in table.rows]
+    remark = "x was taken from the second column, as its header says"
+    return replace(table, rows=rows, remarks=(*table.remarks, remark))
+
+
+def _starts_with_column_numbers(table: Grid) -> bool:
+    """As pandas heads the columns of a frame that has no names."""
+    return table.rows[0][1] == [str(column) for column in range(len(table.rows[0][1]))]
+
+
+def _has_decimals_below_top(table: Grid) -> bool:
+    return not any(cell.lstrip("+-").isdigit() for _, cells in table.rows[1:] for cell in cells)
+
+
+def _without_top_row(table: Grid) -> Grid:
+    return replace(table, rows=table.rows[1:], titles=[*table.titles, table.rows[0]])

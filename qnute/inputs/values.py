@@ -11,7 +11,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from qnute.declarations import Parameter
 from qnute.errors import InputError
-from qnute.inputs.numbers import may_be_thousands, parse_number
+from qnute.inputs.cells.numbers import may_be_thousands, parse_number
 from qnute.inputs.words import plain_word, shorten
 
 LONGEST_NAME = 250

@@ -48,7 +48,7 @@ def _code(parts: tuple[type, ...], *, reads_files: bool) -> Code:
 def _counts(path: Path, reads_files: bool) -> bool:
     if not _is_own(path):
         return True
-    is_reader = path.parent.name == "inputs"
+    is_reader = path.is_relative_to(PACKAGE / "inputs")
     return path.stem not in _PLANNING + _WITHOUT_NUMBERS and (reads_files or not is_reader)
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from qnute.errors import InputError
+from qnute.inputs.cells.files import decode, read_bytes
 from qnute.inputs.library import Library
-from qnute.inputs.text import decode, read_bytes
 from qnute.inputs.words import plain_word
 from qnute.inputs.yaml_text import MOST_YAML_BYTES, parse_yaml
 from qnute.registry.loading import load_plugin

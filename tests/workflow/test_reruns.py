@@ -74,7 +74,7 @@ def test_edits_rerun_what_they_touch(tmp_path):
         "backends/aer.py",
         "problems/pde/problem.py",
         "algorithm/methods/split.py",
-        "inputs/sheets.py",
+        "inputs/cells/text.py",
     ):
         with (root / "qnute" / unused).open("a") as file:
             file.write("UNUSED = 1\n")
