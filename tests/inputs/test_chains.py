@@ -1,7 +1,5 @@
 """An exported option chain, as CSV and as a workbook, gives the runs that it means."""
 
-import io
-import zipfile
 from datetime import date
 
 import openpyxl
@@ -9,6 +7,7 @@ import pytest
 
 from qnute.errors import InputError
 from qnute.inputs.dates import parse_date
+from tests.inputs.books import bytes_of
 from tests.support import study
 
 HEADER = ["ticker", "type", "strike", "expiry", "implied vol", "lot #"]
@@ -145,13 +144,7 @@ def book():
 
 
 def read(book, save, source="book.xlsx", cached=""):
-    """openpyxl saves no value with a formula, so `cached` is put in afterwards."""
-    book.save(saved := io.BytesIO())
-    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(patched := io.BytesIO(), "w") as new:
-        for name in old.namelist():
-            content = old.read(name).replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
-            new.writestr(name, content.replace(b"<v></v>", f"<v>{cached}</v>".encode()))
-    save("book.xlsx", patched.getvalue())
+    save("book.xlsx", bytes_of(book, cached))
     return study(cases=source, **KEYS)
 
 
