@@ -10,7 +10,7 @@ from PIL import Image
 from qnute.analysis.catalog import figures_for
 from qnute.cli import main
 from qnute.registry import PARAMETERS
-from qnute.store.columns import SCHEMAS, runs_schema
+from qnute.store.schemas import SCHEMAS, runs_schema
 from qnute.study.loading import load_study, read_config
 from tests.support import ROOT, stored_study
 from tools import gallery

@@ -14,7 +14,7 @@ from qnute.analysis.tables import write_tables
 from qnute.registry import PARAMETERS
 from qnute.run.run import Run
 from qnute.store.collect import collect
-from qnute.store.columns import SCHEMAS
+from qnute.store.schemas import SCHEMAS
 from qnute.study.keys import key_name
 from qnute.study.loading import load_study
 from qnute.study.settings import SETTINGS

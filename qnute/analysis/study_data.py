@@ -15,8 +15,8 @@ from qnute.declarations import Parameters
 from qnute.inputs.words import DAYS_A_YEAR, format_value
 from qnute.problems.base import Problem
 from qnute.registry import PARAMETERS, REGISTRY
-from qnute.store.columns import runs_schema
 from qnute.store.parquet import open_table, with_columns_of
+from qnute.store.schemas import runs_schema
 
 Row = dict[str, Any]
 

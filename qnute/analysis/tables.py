@@ -6,9 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from qnute.analysis.cells import Cell, key_columns, table_cells
-from qnute.analysis.columns import aligned
-from qnute.analysis.escaping import for_latex, for_markdown, for_spreadsheet, on_one_line
+from qnute.analysis.formatting import aligned, for_latex, for_markdown, for_spreadsheet, on_one_line
 from qnute.analysis.study_data import (
     Row,
     StudyData,
@@ -17,6 +15,7 @@ from qnute.analysis.study_data import (
     short_name,
     value_text,
 )
+from qnute.analysis.table_rows import TableRow, key_columns, table_rows
 from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
 from qnute.store.atomic import write_text
 from qnute.store.cases import label_names
@@ -63,43 +62,43 @@ class Printed:
 
 
 def write_tables(data: StudyData) -> None:
-    keys, cells = key_columns(data), table_cells(data)
-    printed = _printed(data, keys, cells)
-    forms = {"csv": _csv(data, keys, cells), "md": _markdown(printed), "tex": _latex(printed)}
+    keys, entries = key_columns(data), table_rows(data)
+    printed = _printed(data, keys, entries)
+    forms = {"csv": _csv(data, keys, entries), "md": _markdown(printed), "tex": _latex(printed)}
     for suffix, text in forms.items():
         write_text(data.folder / f"fidelity_table.{suffix}", text)
 
 
 def short_view(data: StudyData, most_rows: int) -> str:
     """The table's first rows and main columns, for a terminal."""
-    cells = table_cells(data)
-    table = _printed(data, key_columns(data), cells[:most_rows], _IN_BRIEF)
+    entries = table_rows(data)
+    table = _printed(data, key_columns(data), entries[:most_rows], _IN_BRIEF)
     rows = [[*table.label_headings, *table.number_headings, "note"]]
     rows += [[*labels, *numbers, note] for labels, numbers, note in table.rows]
-    more = [f"… and {len(cells) - most_rows:,} more rows"] if len(cells) > most_rows else []
+    more = [f"… and {len(entries) - most_rows:,} more rows"] if len(entries) > most_rows else []
     return "\n".join([aligned(rows, len(table.label_headings)), *more])
 
 
-def _csv(data: StudyData, keys: list[str], cells: list[Cell]) -> str:
+def _csv(data: StudyData, keys: list[str], entries: list[TableRow]) -> str:
     stream = io.StringIO()
     writer, origin = csv.writer(stream, lineterminator="\n"), [FORMAT_VERSION, versions_in_words()]
-    own = [*keys, *cells[0].figures, "format_version", "written_by"]
+    own = [*keys, *entries[0].figures, "format_version", "written_by"]
     writer.writerow([*map(for_spreadsheet, label_names(data.kept[0], own)), *own])
-    for labels, run, figures in cells:
+    for labels, run, figures in entries:
         row = [*labels, *(run[name] for name in keys), *figures.values(), *origin]
         writer.writerow([for_spreadsheet(cell) if isinstance(cell, str) else cell for cell in row])
     return stream.getvalue()
 
 
 def _printed(
-    data: StudyData, keys: list[str], cells: list[Cell], wanted: Iterable[str] = _PRINTED
+    data: StudyData, keys: list[str], entries: list[TableRow], wanted: Iterable[str] = _PRINTED
 ) -> Printed:
-    shown = [name for name in wanted if any(cell.figures.get(name) is not None for cell in cells)]
+    shown = [name for name in wanted if any(row.figures.get(name) is not None for row in entries)]
     help_in_words = shared_help(data.runs)
     if help_in_words is None:
         keys = [*keys, "classical_help"]
     rows = []
-    for kept, run, figures in cells:
+    for kept, run, figures in entries:
         flags = [flag for phrase, flag in _FLAGS.items() if phrase in (figures["warnings"] or "")]
         note = ", ".join(([figures["status"]] if figures["cause"] else []) + flags)
         labels = [*map(on_one_line, kept), *(value_text(run, name) for name in keys)]

@@ -6,7 +6,7 @@ import threading
 import time
 from typing import TextIO
 
-from qnute.jobs.console import Console
+from qnute.jobs.reporting import Console
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
 _LONG_RUN = re.compile(r"Run \w+: (step|waiting)")

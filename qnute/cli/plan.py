@@ -4,12 +4,12 @@ import argparse
 import sys
 from collections import Counter
 
-from qnute.analysis.columns import aligned
+from qnute.analysis.formatting import aligned
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.inputs.words import format_value
 from qnute.jobs.plan import Plan
 from qnute.registry import PARAMETERS
-from qnute.store.layout import why_not_stored
+from qnute.store.run_files import why_not_stored
 from qnute.study.axes import find_axes
 from qnute.study.estimate import device_cost
 from qnute.study.loading import load_study, results_folder

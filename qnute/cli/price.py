@@ -12,7 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from qnute.analysis.columns import aligned
+from qnute.analysis.formatting import aligned
 from qnute.api.pricing import assumed_inputs, price
 from qnute.errors import AccuracyWarning, InputError
 from qnute.inputs.words import format_value

@@ -11,7 +11,7 @@ from qnute.bundle import ROOT
 from qnute.cli.display import Display
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.errors import InputError
-from qnute.jobs import console
+from qnute.jobs import reporting
 from qnute.study.loading import results_folder
 
 # With any of these, the number of cores is the user's or the profile's to choose.
@@ -69,7 +69,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         *entries,
     ]
     if not arguments.verbose:
-        console.current = display = Display()
+        reporting.console = display = Display()
         atexit.register(
             display.close
         )  # after the workflow's last words, which are registered later

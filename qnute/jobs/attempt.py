@@ -4,15 +4,15 @@ import traceback
 from pathlib import Path
 
 from qnute.errors import QnuteError
-from qnute.jobs.orders import Order
 from qnute.jobs.reporting import PROGRESS, log, logging_to
 from qnute.jobs.simulate import simulate
+from qnute.jobs.start_up import Order
 from qnute.registry.loading import load_plugins
 from qnute.run.spec import RunSpec
 from qnute.store import fingerprints
 from qnute.store.failures import Failure, remove_failure, write_failure
-from qnute.store.layout import is_stored
 from qnute.store.locks import run_lock
+from qnute.store.run_files import is_stored
 from qnute.study.settings import StudySettings
 
 CUT_SHORT = "it was cut short: its job was killed, was cancelled or ran out of time"

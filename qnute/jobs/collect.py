@@ -7,12 +7,13 @@ from pathlib import Path
 
 from qnute.analysis.catalog import FIGURE_FORMATS, FIGURES, TABLE_FORMATS
 from qnute.errors import StoreError
-from qnute.jobs.reporting import job_log, job_parser, log
+from qnute.jobs.reporting import job_log, log
+from qnute.jobs.start_up import job_parser
 from qnute.registry.loading import load_plugins
 from qnute.store.atomic import remove_stamps, replace_stamp
 from qnute.store.collect import write_study
 from qnute.store.failures import read_failure
-from qnute.store.layout import is_complete
+from qnute.store.run_files import is_complete
 from qnute.store.runs import StoredRun, failed_run, read_run
 from qnute.study.case_table import CaseTable
 

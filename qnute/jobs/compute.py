@@ -11,9 +11,8 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from qnute.jobs.orders import Order
-from qnute.jobs.reporting import job_log, job_parser, log
-from qnute.jobs.start_up import lasting_objects
+from qnute.jobs.reporting import job_log, log
+from qnute.jobs.start_up import Order, job_parser, lasting_objects
 from qnute.store.failures import Failure, write_failure
 
 OUT_OF_MEMORY = 3  # the child's exit status

@@ -13,7 +13,7 @@ from qnute.errors import InputError
 from qnute.run.run import Run
 from qnute.run.spec import RunSpec
 from qnute.store.atomic import atomic_path
-from qnute.store.layout import has_tables, journal_path
+from qnute.store.run_files import has_tables, journal_path
 from qnute.store.runs import read_run
 from qnute.types import Array, State
 

@@ -14,7 +14,7 @@ from qnute.jobs.simulate import log_outcome, progress_reporter
 from qnute.run.run import Run
 from qnute.run.spec import RunSpec
 from qnute.store.atomic import replace_stamp
-from qnute.store.layout import HARDWARE_STAMP, has_tables, journal_path
+from qnute.store.run_files import HARDWARE_STAMP, has_tables, journal_path
 from qnute.store.runs import write_run
 from qnute.study.faults import Faults
 from qnute.study.settings import StudySettings

@@ -7,23 +7,27 @@ in the study's own folder which says that the job has been tried.
 
 import json
 import math
+import os
 import re
+import resource
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 from qnute.analysis.catalog import figures_for
 from qnute.circuits.device_names import require_runtime
-from qnute.jobs.machine import memory_limit_mb
-from qnute.jobs.orders import Order
-from qnute.store import fingerprints, layout
+from qnute.jobs.start_up import Order
+from qnute.store import fingerprints, run_files
 from qnute.study.expansion import Study
 
 # Runs quicker than this are grouped on a cluster, where each job waits in a queue.
 SHORT_RUN_SECONDS = 60
 # What Snakemake itself takes on a compute node, beside the run.
 _SNAKEMAKE_MB = 300
+# A container's limit, under either version of Linux's control groups.
+_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class Plan:
@@ -37,7 +41,7 @@ class Plan:
         """The stamp that each run must have. None stands for that of any code."""
         any_code = self.study.settings.recompute == "missing"
         return {
-            run: None if any_code else layout.stamp_name(spec) for run, spec in self.runs.items()
+            run: None if any_code else run_files.stamp_name(spec) for run, spec in self.runs.items()
         }
 
     @cached_property
@@ -47,7 +51,7 @@ class Plan:
 
     def still_missing(self) -> list[str]:
         stamps = self.stamps.items()
-        return [run for run, stamp in stamps if not layout.is_complete(self.store / run, stamp)]
+        return [run for run, stamp in stamps if not run_files.is_complete(self.store / run, stamp)]
 
     @cached_property
     def figures(self) -> list[str]:
@@ -55,14 +59,14 @@ class Plan:
 
     @cached_property
     def tables(self) -> list[str]:
-        kinds = {layout.values_table(spec) for spec in self.runs.values()}
+        kinds = {run_files.values_table(spec) for spec in self.runs.values()}
         return ["runs", "fidelities", *sorted(kinds), *["cases"] * bool(self.study.cases)]
 
     @cached_property
     def stamp(self) -> str:
         """Changes with the list of runs and with the sheet's labels, so that the tables follow."""
         code = fingerprints.source_digest(
-            "store/cases.py", "store/collect.py", "store/columns.py", "study/axes.py"
+            "store/cases.py", "store/collect.py", "store/schemas.py", "study/axes.py"
         )
         return f".{fingerprints.digest_of([code, self.collection])}.done"
 
@@ -149,7 +153,7 @@ class Plan:
 
     def memory_warnings(self) -> list[str]:
         """For a study that is to run on this machine."""
-        limit = memory_limit_mb()
+        limit = _machine_memory_mb()
         needs = {run: self.study.estimates[run].memory_mb for run in self.missing}
         if not (large := [run for run in self.runs if needs.get(run, 0) > limit]):
             return []
@@ -167,3 +171,13 @@ class Plan:
             from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
 
             check_devices(map(self.runs.__getitem__, sorted(waiting)), self.study.settings.account)
+
+
+def _machine_memory_mb() -> float:
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    if (own := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(own)
+    for path in _GROUP_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits) / 1e6

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from qnute.jobs.reporting import job_log, job_parser, log
-from qnute.jobs.start_up import lasting_objects
+from qnute.jobs.reporting import job_log, log
+from qnute.jobs.start_up import job_parser, lasting_objects
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
-"""A job's arguments and log, and its exit without a traceback on a fault that has a remedy."""
+"""A job's log, and its exit without a traceback on a fault that has a remedy."""
 
-import argparse
 import logging
 import sys
 from collections.abc import Iterator
@@ -14,11 +13,21 @@ PROGRESS = logging.INFO + 5  # shown on the console as well as in the log
 log = logging.getLogger("qnute")
 
 
-def job_parser(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--log", required=True)
-    parser.add_argument("--plugins", nargs="*", default=[])
-    return parser
+class Console:
+    """What the workflow tells its user. `qnute run` puts its progress display in the way."""
+
+    def say(self, text: str) -> None:
+        print(text, file=sys.stderr, flush=True)
+
+    def jobs_begin(self) -> None:
+        """Snakemake has found nothing wrong, and is about to run jobs."""
+
+    def conclude(self, text: str, *, explained: bool) -> None:
+        """The last words. Without `explained`, a job failed for a reason that they do not give."""
+        self.say(text)
+
+
+console = Console()
 
 
 @contextmanager
@@ -36,9 +45,9 @@ def logging_to(path: Path) -> Iterator[None]:
 
 @contextmanager
 def job_log(path: str) -> Iterator[None]:
-    console = logging.StreamHandler()
-    console.setLevel(PROGRESS)
-    log.addHandler(console)
+    stream = logging.StreamHandler()
+    stream.setLevel(PROGRESS)
+    log.addHandler(stream)
     log.setLevel(logging.INFO)
     logging.raiseExceptions = False  # a full disk should be reported once, by the write it stops
     with ExitStack() as stack:

@@ -11,7 +11,7 @@ from types import ModuleType
 from qnute.declarations import Component
 from qnute.errors import InputError
 from qnute.registry import REGISTRY
-from qnute.registry.columns import OWN_COLUMNS
+from qnute.registry.common_results import OWN_COLUMNS
 
 
 def load_plugins(sources: Iterable[str]) -> None:

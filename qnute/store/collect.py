@@ -10,9 +10,9 @@ from typing import Any
 import pyarrow as pa
 
 from qnute.store.cases import cases_table
-from qnute.store.columns import SCHEMAS, runs_schema
 from qnute.store.parquet import TableWriter, table_writer
 from qnute.store.runs import StoredRun, read_run
+from qnute.store.schemas import SCHEMAS, runs_schema
 from qnute.study.axes import AxisFinder
 from qnute.study.case_table import CaseTable
 

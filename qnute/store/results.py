@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from qnute.errors import StoreError
 from qnute.problems.model import COORDINATES
-from qnute.store.columns import SCHEMAS, runs_schema
 from qnute.store.parquet import open_table, with_columns_of
+from qnute.store.schemas import SCHEMAS, runs_schema
 
 
 class Results:

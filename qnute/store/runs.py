@@ -14,10 +14,10 @@ from qnute.run.run import RunResult
 from qnute.run.spec import RunSpec
 from qnute.store.atomic import remove_stamps, write_text
 from qnute.store.code import code_of
-from qnute.store.columns import SCHEMAS
 from qnute.store.failures import Failure, remove_failure
-from qnute.store.layout import TABLES, stamp_name, values_table
 from qnute.store.parquet import conform, open_table, table_writer
+from qnute.store.run_files import TABLES, stamp_name, values_table
+from qnute.store.schemas import SCHEMAS
 from qnute.types import Columns
 
 _PRICE_NAMES = {"value": "price", "grid_value": "grid_price", "exact_value": "exact_price"}

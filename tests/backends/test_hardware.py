@@ -21,7 +21,7 @@ from qnute.backends.ibm.service import Connection
 from qnute.errors import HardwareError, InputError, StoreError
 from qnute.jobs.export import rebuild_circuit
 from qnute.jobs.plan import Plan
-from qnute.store import layout
+from qnute.store import run_files
 from tests.backends.hardware_runs import CONFIG, JOB_SECONDS, JOBS, compute, crash, journal_of
 from tests.backends.ibm_cloud import RealConnectionAttempt
 from tests.backends.ibm_device import DEVICE
@@ -166,7 +166,7 @@ def test_a_journal_without_the_newer_fields_resumes(cloud, tmp_path, undisturbed
 
 def test_two_processes_cannot_share_a_run(cloud, tmp_path):
     [run_id] = study(**CONFIG).runs
-    held = Journal(layout.journal_path(tmp_path, run_id)).exclusive()
+    held = Journal(run_files.journal_path(tmp_path, run_id)).exclusive()
     with held, pytest.raises(HardwareError, match="Another process"):
         compute(tmp_path)
     assert cloud.jobs == []

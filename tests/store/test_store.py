@@ -16,17 +16,17 @@ import pytest
 
 import qnute
 from qnute.cli import main
-from qnute.jobs.orders import Order
 from qnute.jobs.simulate import simulate
+from qnute.jobs.start_up import Order
 from qnute.registry import PARAMETERS
 from qnute.run.run import Run
-from qnute.store import columns, layout
+from qnute.store import run_files, schemas
 from qnute.store.checkpoint import Checkpoint
 from qnute.store.code import Code, code_of
 from qnute.store.collect import collect
-from qnute.store.columns import SCHEMAS
 from qnute.store.fingerprints import fingerprint
 from qnute.store.runs import read_run, write_run
+from qnute.store.schemas import SCHEMAS
 from tests.support import PAPER_GRID, ROOT, spec_of, stored_study
 
 CURVED = {"rate_curve": "r", "curves": {"r": {0: 0.01, 1.1: 0.05}}}
@@ -186,9 +186,9 @@ def test_a_rewrite_that_is_cut_short_never_mixes_two_results(
         write_run(tmp_path, replace(result, summary=result.summary | {"seconds": -1}))
     footers = [pq.read_metadata(path).metadata[b"qnute"] for path in tmp_path.glob("*/*.parquet")]
     versions = {json.loads(footer)["summary"]["seconds"] for footer in footers}
-    assert len(versions) == 1 or not layout.is_complete(tmp_path / spec.run_id)
+    assert len(versions) == 1 or not run_files.is_complete(tmp_path / spec.run_id)
     if moment < 3:  # the replacement was not yet whole
-        assert layout.is_stored(tmp_path, spec)
+        assert run_files.is_stored(tmp_path, spec)
         assert versions == {result.summary["seconds"]}
 
 
@@ -196,7 +196,7 @@ def test_runs_and_studies_from_before_a_column_was_added_open_with_nulls(tmp_pat
     folder = stored_study(tmp_path, qubits=2, steps=2)
     for name, schema in list(SCHEMAS.items()):
         monkeypatch.setitem(SCHEMAS, name, schema.insert(1, pa.field("novel", pa.float64())))
-    monkeypatch.setattr(columns, "ACCOUNT", (*columns.ACCOUNT, (float, "novel")))
+    monkeypatch.setattr(schemas, "ACCOUNT", (*schemas.ACCOUNT, (float, "novel")))
     collect(tmp_path.glob("runs/*"), tmp_path / "again")
     for results in (qnute.load(folder), qnute.load(tmp_path / "again")):
         for frame in (results.runs, results.fidelities, results.prices):
@@ -258,10 +258,10 @@ def test_a_full_disk_leaves_nothing_that_looks_done(tmp_path, monkeypatch, faili
         full.setattr("os.fsync", fsync)
         with pytest.raises(qnute.StoreError, match="No space left"):
             simulate(tmp_path, spec)
-    assert not layout.is_stored(tmp_path, spec)
+    assert not run_files.is_stored(tmp_path, spec)
     assert not list(tmp_path.rglob("*.partial"))
     simulate(tmp_path, spec)
-    assert layout.is_stored(tmp_path, spec)
+    assert run_files.is_stored(tmp_path, spec)
 
 
 def test_a_job_loads_no_heavy_library(tmp_path):
@@ -274,7 +274,7 @@ def test_a_job_loads_no_heavy_library(tmp_path):
     order = Order(store=str(tmp_path), specs={spec.run_id: spec.to_json()})
     command = [sys.executable, "-c", code, order.to_json()]
     modules = set(subprocess.check_output(command, text=True, cwd=ROOT).split())
-    assert layout.is_stored(tmp_path, spec)
+    assert run_files.is_stored(tmp_path, spec)
     assert not modules & {"pandas", "qiskit", "pydantic", "matplotlib", "snakemake", "scipy"}
 
 

@@ -18,13 +18,13 @@ if (CHECKOUT / "qnute" / "__init__.py").exists():
 from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import InputError, QnuteError
-from qnute.jobs import console
+from qnute.jobs import reporting
 from qnute.jobs.ending import PYTHON, failures_in_words, present_what_is_there
-from qnute.jobs.last_words import last_words, overview
+from qnute.jobs.study_summary import closing_summary, overview
 from qnute.jobs.plan import Plan
 from qnute.jobs.start_up import lasting_objects
 from qnute.store.fingerprints import source_digest
-from qnute.store.layout import outdate
+from qnute.store.run_files import outdate
 from qnute.study.loading import load_study
 
 IMPORTED = workflow.modifier.parent_modifier is not None
@@ -104,10 +104,10 @@ def conclude(plan):
         not workflow.dag.finished(job) for job in workflow.dag.needrun_jobs()
     )
     explained = interrupted or not unfinished or bool(failures_in_words(plan))
-    words = last_words(plan, interrupted=interrupted)
+    words = closing_summary(plan, interrupted=interrupted)
     if not len(workflow.dag):
         words = f"Nothing to be done.\n{words}"
-    console.current.conclude(words, explained=explained)
+    reporting.console.conclude(words, explained=explained)
 
 
 def plan_study():
@@ -117,7 +117,7 @@ def plan_study():
         if workflow.is_main_process:
             local = not any(word.startswith(CLUSTER_OPTIONS) for word in sys.argv)
             for warning in plan.warnings() + (plan.memory_warnings() if local else []):
-                console.current.say(f"Warning: {warning}")
+                reporting.console.say(f"Warning: {warning}")
             if not {"--unlock", "--report"}.intersection(sys.argv):
                 plan.check_devices()
                 plan.reopen()

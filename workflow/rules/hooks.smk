@@ -1,5 +1,5 @@
 def before_the_jobs():
-    console.current.jobs_begin()
+    reporting.console.jobs_begin()
     # A cluster job is not told how many attempts it has, but it inherits the environment.
     os.environ.update(QNUTE_RETRIES=str(workflow.execution_settings.retries))
     for job in workflow.dag.needrun_jobs():
@@ -10,7 +10,7 @@ def before_the_jobs():
 
 
 def after_the_jobs():
-    if failures_in_words(PLAN):  # which the last words name
+    if failures_in_words(PLAN):  # which the closing summary names
         sys.exit(1)
 
 

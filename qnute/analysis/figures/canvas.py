@@ -13,8 +13,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
-from qnute.analysis.escaping import for_matplotlib
 from qnute.analysis.figures.arrangement import Arrangement
+from qnute.analysis.formatting import for_matplotlib
 from qnute.provenance import provenance_in_words
 from qnute.store.atomic import atomic_path
 

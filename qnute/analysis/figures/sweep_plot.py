@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from qnute.analysis.escaping import for_matplotlib
 from qnute.analysis.figures.arrangement import Arrangement
 from qnute.analysis.figures.canvas import LOG_FLOOR, Canvas, Style
+from qnute.analysis.formatting import for_matplotlib
 from qnute.analysis.study_data import Row, value_text
 
 Getter = Callable[[Row], float | None]

@@ -16,7 +16,7 @@ _MOST_VALUES = 12
 _DISTRUST = "do not trust"
 
 
-def last_words(plan: Plan, *, interrupted: bool = False) -> str:
+def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
     left = set(plan.still_missing())
     computed, reused = len(plan.missing - left), len(plan.runs.keys() - plan.missing - left)
     head = f"Study {plan.study.settings.study}: {computed:,} runs computed, {reused:,} reused"

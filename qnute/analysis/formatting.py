@@ -1,4 +1,4 @@
-"""Keeping users' text as text in each kind of document."""
+"""Text for each kind of document: users' words stay text, and a terminal's columns line up."""
 
 import re
 import unicodedata
@@ -47,6 +47,18 @@ def for_latex(text: str) -> str:
 
 def for_matplotlib(text: str) -> str:
     return text.replace("$", r"\$")
+
+
+def aligned(rows: list[list[str]], text_columns: int) -> str:
+    """The first columns flush left, and the numbers after them flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if column < text_columns else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
 
 
 def _latex_character(character: str) -> str:

@@ -3,7 +3,7 @@
 import pyarrow as pa
 
 from qnute.registry import PARAMETERS, REGISTRY
-from qnute.registry.columns import ACCOUNT, OUTCOME
+from qnute.registry.common_results import ACCOUNT, OUTCOME
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 

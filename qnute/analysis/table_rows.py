@@ -1,4 +1,4 @@
-"""The fidelity table's content: one cell for each combination of the swept values."""
+"""The fidelity table's content: one row for each combination of the swept values."""
 
 from statistics import fmean, stdev
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _MEASURES = (
 _WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price")
 
 
-class Cell(NamedTuple):
+class TableRow(NamedTuple):
     labels: tuple[str, ...]  # from the sheet's kept columns
     run: Row  # one of its runs, which names it
     figures: Row
@@ -29,11 +29,11 @@ def key_columns(data: StudyData) -> list[str]:
     return [name for name in used if any(run[name] is not None for run in data.runs)]
 
 
-def table_cells(data: StudyData) -> list[Cell]:
+def table_rows(data: StudyData) -> list[TableRow]:
     """A run that two rows of a sheet gave is there once under the labels of each."""
     _, labelled = data.kept
     return [
-        Cell(labels, runs[0], _figures(runs, data.has_seeds))
+        TableRow(labels, runs[0], _figures(runs, data.has_seeds))
         for labels, alike in labelled.items()
         for runs in group_by(alike, data.axes)
     ]
