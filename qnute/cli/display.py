@@ -1,98 +1,119 @@
-"""One progress display in place of Snakemake's output, which stays in its log."""
+"""One progress display in place of Snakemake's output, which stays in its log.
 
+To Snakemake this module is a logger plugin. What jobs write to standard error passes it by.
+"""
+
+import atexit
+import io
+import json
+import logging
 import os
-import re
+import shutil
+import sys
+import tempfile
 import threading
 import time
-from typing import TextIO
+from pathlib import Path
 
-from qnute.jobs.reporting import Console
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
-_PROGRESS = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
-_LONG_RUN = re.compile(r"Run \w+: (step|waiting)")
-_WORTH_SHOWING = re.compile("Error: |IBM|A qubit")
-_FAULT = re.compile(r"Error|Exception|Traceback")
-_END = "qnute: the end of the output"
-_BAR_WIDTH = 30
+from qnute.jobs import reporting
+
+_BAR_WIDTH, _CLEAR_LINE = 30, "\r\x1b[K"
 # Away from a terminal there is a line for each such share of the jobs, or after so long a silence.
 _SHARES, _QUIET_SECONDS = 10, 60
+_INBOX_SECONDS = 0.2
 _MOST_FAULT_LINES = 15
 
 
-class Display(Console):
-    """Reads the standard error of this process, which its jobs inherit, through a pipe."""
+def stand_by() -> list[str]:
+    """Returns the options with which Snakemake starts the display."""
+    LoggerPluginRegistry().register_plugin("qnute", sys.modules[__name__])
+    # Until it has a logger Snakemake only names its profiles, unless it refuses its options.
+    sys.stderr = early = io.StringIO()
+    atexit.register(lambda: sys.stderr is early and os.write(2, early.getvalue().encode()))
+    return ["--logger", "qnute"]
 
-    def __init__(self) -> None:
-        self._out: TextIO = os.fdopen(os.dup(2), "w", encoding="utf-8", buffering=1)
-        reading, writing = os.pipe()
-        os.dup2(writing, 2)
-        os.close(writing)
-        self._lock = threading.RLock()
-        self._held: list[str] = []
-        self._running = self._concluded = self._bar_shown = False
+
+class LogHandler(LogHandlerBase, reporting.Console):
+    writes_to_file = has_filter = has_formatter = needs_rulegraph = False
+
+    @property
+    def writes_to_stream(self) -> bool:
+        return not self.common_settings.dryrun  # for which Snakemake prints as usual
+
+    def __post_init__(self) -> None:
+        sys.stderr = sys.__stderr__  # see `stand_by`
+        self._held: list[logging.LogRecord] = []
+        self._said: set[str] = set()
         self._done = self._total = 0
         self._started = self._last_line = time.monotonic()
-        self._reader = threading.Thread(target=self._read, args=(reading,), daemon=True)
+        self._reader, self._ended = threading.Thread(), threading.Event()
+        if self.writes_to_stream:
+            reporting.console = self
+            atexit.register(self._finish)  # runs after the workflow's own, which concludes
+
+    def emit(self, record: logging.LogRecord) -> None:
+        fields = vars(record)
+        if fields.get("event") == LogEvent.PROGRESS:
+            before, self._done, self._total = self._done, fields["done"], fields["total"]
+            self._draw(due=self._done * _SHARES // self._total > before * _SHARES // self._total)
+        else:
+            self._held.append(record)
+
+    def jobs_begin(self, study_folder: Path) -> None:
+        study_folder.mkdir(parents=True, exist_ok=True)
+        inbox = Path(tempfile.mkdtemp(prefix=".inbox_", dir=study_folder.absolute()))
+        os.environ[reporting.INBOX_VARIABLE], self._started = str(inbox), time.monotonic()
+        self._reader = threading.Thread(target=self._read, args=(inbox,), daemon=True)
         self._reader.start()
 
-    def say(self, text: str) -> None:
-        with self._lock:
-            print("\r\x1b[K" * self._bar_shown + text, file=self._out)
-            self._bar_shown, self._last_line = False, time.monotonic()
+    def conclude(self, summary: str, *, explained: bool) -> None:
+        errors = [record for record in self._held if record.levelno >= logging.ERROR]
+        self._held = [] if explained else errors
+        self._finish(_MOST_FAULT_LINES)
+        self._say(summary)
 
-    def jobs_begin(self) -> None:
-        self._running, self._started = True, time.monotonic()
-
-    def conclude(self, text: str, *, explained: bool) -> None:
-        self._stop_reading()
-        self._concluded = True
-        if not explained:
-            first = next((at for at, line in enumerate(self._held) if _FAULT.search(line)), 0)
-            self.say("\n".join(self._held[first:][:_MOST_FAULT_LINES]))
-        self.say(text)
-
-    def close(self) -> None:
-        """If no study came to an end, Snakemake's own words are all there is, so show them."""
-        self._stop_reading()
-        if not self._concluded and self._held:
-            self.say("\n".join(self._held))
-
-    def _stop_reading(self) -> None:
+    def _finish(self, most_lines: int | None = None) -> None:
+        """If no study was concluded, as after --unlock, Snakemake's words are all there is."""
+        self._ended.set()
         if self._reader.is_alive():
-            os.write(2, f"\n{_END}\n".encode())
             self._reader.join()
-            os.dup2(self._out.fileno(), 2)
+        if lines := "\n".join(map(self.format, self._held)).splitlines():
+            self._say("\n".join(lines[:most_lines]))
+        self._held = []
 
-    def _read(self, pipe: int) -> None:
-        with open(pipe, encoding="utf-8", errors="replace", closefd=False) as lines:
-            for line in map(str.rstrip, lines):
-                if line == _END:
-                    return
-                if line:
-                    self._take(line)
+    def _read(self, inbox: Path) -> None:
+        ended = False
+        while not ended:
+            ended = self._ended.wait(_INBOX_SECONDS)
+            for path in sorted(inbox.glob("*.json")):
+                self._take(**json.loads(path.read_bytes()))
+                path.unlink()
+        shutil.rmtree(inbox, ignore_errors=True)
 
-    def _take(self, line: str) -> None:
-        if progress := _PROGRESS.search(line):
-            before = self._done
-            self._done, self._total = map(int, progress.groups())
-            self._show(due=self._done * _SHARES // self._total > before * _SHARES // self._total)
-        elif _LONG_RUN.match(line):
-            self._show(note=line, due="waiting" in line)
-        elif self._running and _WORTH_SHOWING.match(line):
-            self.say(line)
-        else:
-            self._held.append(line)
+    def _take(self, level: int, text: str) -> None:
+        if level == reporting.PROGRESS:
+            self._draw(note=text, due=False)
+        elif text not in self._said:  # a thousand jobs may have the same warning
+            self._said.add(text)
+            self._say(text)
 
-    def _show(self, note: str = "", *, due: bool) -> None:
+    def _say(self, text: str) -> None:
+        sys.stderr.write(f"{_CLEAR_LINE * sys.stderr.isatty()}{text}\n")
+        self._last_line = time.monotonic()
+
+    def _draw(self, note: str = "", *, due: bool) -> None:
         seconds = int(time.monotonic() - self._started)
         count = f"{self._done} of {self._total} jobs, " if self._total else ""
         text = f"{count}{seconds // 60}:{seconds % 60:02}  {note}".rstrip()
-        with self._lock:
-            if self._out.isatty():
-                filled = _BAR_WIDTH * self._done // max(self._total, 1)
-                bar = f"{'█' * filled}{'·' * (_BAR_WIDTH - filled)} {text}"
-                width = os.get_terminal_size(self._out.fileno()).columns or len(bar) + 1
-                print(f"\r\x1b[K{bar[: width - 1]}", end="", file=self._out, flush=True)
-                self._bar_shown = True
-            elif due or time.monotonic() - self._last_line > _QUIET_SECONDS:
-                self.say(text)
+        if sys.stderr.isatty():
+            filled = _BAR_WIDTH * self._done // max(self._total, 1)
+            bar = f"{'█' * filled}{'·' * (_BAR_WIDTH - filled)} {text}"
+            # It fills its line, so that whatever else a job prints starts on the next.
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or len(bar)
+            print(_CLEAR_LINE + bar[:width].ljust(width), end="", file=sys.stderr, flush=True)
+        elif due or time.monotonic() - self._last_line > _QUIET_SECONDS:
+            self._say(text)

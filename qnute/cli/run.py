@@ -1,17 +1,15 @@
 """Run a study with Snakemake. Options that are not listed here are passed on to it."""
 
 import argparse
-import atexit
 import json
 import os
 import sys
 from itertools import pairwise
 
 from qnute.bundle import ROOT
-from qnute.cli.display import Display
+from qnute.cli import display
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.errors import InputError
-from qnute.jobs import reporting
 from qnute.study.loading import results_folder
 
 # With any of these, the number of cores is the user's or the profile's to choose.
@@ -60,20 +58,10 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         "study_overrides": overrides,
     }
     entries = [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in config.items()]
-    sys.argv = [
-        "snakemake",
-        "--snakefile",
-        str(ROOT / "Snakefile"),
-        *passed_on,
-        "--config",
-        *entries,
-    ]
-    if not arguments.verbose:
-        reporting.console = display = Display()
-        atexit.register(
-            display.close
-        )  # after the workflow's last words, which are registered later
     from snakemake.cli import main as snakemake  # noqa: PLC0415 (slow to import)
 
+    if not arguments.verbose and "--logger" not in passed_on:
+        passed_on += display.stand_by()
+    sys.argv = ["snakemake", "-s", str(ROOT / "Snakefile"), *passed_on, "--config", *entries]
     snakemake(sys.argv[1:])
     return 0

@@ -4,7 +4,7 @@ import traceback
 from pathlib import Path
 
 from qnute.errors import QnuteError
-from qnute.jobs.reporting import PROGRESS, log, logging_to
+from qnute.jobs.reporting import log, logging_to
 from qnute.jobs.simulate import simulate
 from qnute.jobs.start_up import Order
 from qnute.registry.loading import load_plugins
@@ -26,7 +26,7 @@ def get_ready(order: Order) -> None:
 def attempt(order: Order, run_id: str) -> None:
     store, text = Path(order.store), order.specs[run_id]
     spec, folder = RunSpec.from_json(text), store / run_id
-    with run_lock(folder, lambda: log.log(PROGRESS, "Run %s: waiting for another study.", run_id)):
+    with run_lock(folder, lambda: log.warning("Run %s: waiting for another study.", run_id)):
         if is_stored(store, spec):
             return
         # Written first, since a job that is killed outright has no last word.

@@ -117,7 +117,7 @@ def plan_study():
         if workflow.is_main_process:
             local = not any(word.startswith(CLUSTER_OPTIONS) for word in sys.argv)
             for warning in plan.warnings() + (plan.memory_warnings() if local else []):
-                reporting.console.say(f"Warning: {warning}")
+                print(f"Warning: {warning}", file=sys.stderr)
             if not {"--unlock", "--report"}.intersection(sys.argv):
                 plan.check_devices()
                 plan.reopen()

@@ -1,5 +1,5 @@
 def before_the_jobs():
-    reporting.console.jobs_begin()
+    reporting.console.jobs_begin(PLAN.folder)
     # A cluster job is not told how many attempts it has, but it inherits the environment.
     os.environ.update(QNUTE_RETRIES=str(workflow.execution_settings.retries))
     for job in workflow.dag.needrun_jobs():
