@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from qnute.analysis.published import published_fidelity
 from qnute.analysis.study_data import Row, StudyData, group_by, unfinished_in_words
-from qnute.registry import PARAMETERS
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.registry.built_in import BUILT_IN
 
 _MEASURES = (
     *("fidelity_mean", "fidelity_std", "frozen_fidelity_mean"),
@@ -20,6 +21,7 @@ class TableRow(NamedTuple):
     labels: tuple[str, ...]  # from the sheet's kept columns
     run: Row  # one of its runs, which names it
     figures: Row
+    from_plugins: Row
 
 
 def key_columns(data: StudyData) -> list[str]:
@@ -31,12 +33,28 @@ def key_columns(data: StudyData) -> list[str]:
 
 def table_rows(data: StudyData) -> list[TableRow]:
     """A run that two rows of a sheet gave is there once under the labels of each."""
-    _, labelled = data.kept
+    labelled, added = data.kept[1], _plugin_columns(data.runs)
     return [
-        TableRow(labels, runs[0], _figures(runs, data.has_seeds))
+        TableRow(labels, runs[0], _figures(runs, data.has_seeds), _means(runs, added))
         for labels, alike in labelled.items()
         for runs in group_by(alike, data.axes)
     ]
+
+
+def _plugin_columns(runs: list[Row]) -> list[str]:
+    """Those that a run has filled, and that the table does not have anyway."""
+    names: dict[str, str] = {}
+    for part in REGISTRY.components.values():
+        inherited = {name for base in BUILT_IN if issubclass(part, base) for name in base.columns}
+        names |= {name: text for name, text in part.columns.items() if name not in inherited}
+    filled = (name for name in names if any(run[name] is not None for run in runs))
+    return [name for name in filled if name not in _MEASURES]
+
+
+def _means(runs: list[Row], names: list[str]) -> Row:
+    columns = {name: [run[name] for run in runs if run[name] is not None] for name in names}
+    # Unlike `fmean`, a plain sum takes infinities of both signs.
+    return {name: sum(values) / len(values) if values else None for name, values in columns.items()}
 
 
 def _figures(runs: list[Row], has_seeds: bool) -> Row:

@@ -39,6 +39,7 @@ _PRINTED = {
     "gamma": ("gamma", ".4g"),
     "theta": ("theta", ".4g"),
 }
+_HEADINGS = [heading for heading, _ in _PRINTED.values()]
 
 _IN_BRIEF = ("fidelity_mean", "price_error", "frozen_price_error", "price", "exact_price")
 
@@ -83,9 +84,10 @@ def _csv(data: StudyData, keys: list[str], entries: list[TableRow]) -> str:
     stream = io.StringIO()
     writer, origin = csv.writer(stream, lineterminator="\n"), [FORMAT_VERSION, versions_in_words()]
     own = [*keys, *entries[0].figures, "format_version", "written_by"]
-    writer.writerow([*map(for_spreadsheet, label_names(data.kept[0], own)), *own])
-    for labels, run, figures in entries:
-        row = [*labels, *(run[name] for name in keys), *figures.values(), *origin]
+    own += label_names(list(entries[0].from_plugins), own, "plug-in")
+    writer.writerow(map(for_spreadsheet, [*label_names(data.kept[0], own), *own]))
+    for labels, run, figures, added in entries:
+        row = [*labels, *(run[name] for name in keys), *figures.values(), *origin, *added.values()]
         writer.writerow([for_spreadsheet(cell) if isinstance(cell, str) else cell for cell in row])
     return stream.getvalue()
 
@@ -98,11 +100,13 @@ def _printed(
     if help_in_words is None:
         keys = [*keys, "classical_help"]
     rows = []
-    for kept, run, figures in entries:
+    for kept, run, figures, added in entries:
         flags = [flag for phrase, flag in _FLAGS.items() if phrase in (figures["warnings"] or "")]
         note = ", ".join(([figures["status"]] if figures["cause"] else []) + flags)
         labels = [*map(on_one_line, kept), *(value_text(run, name) for name in keys)]
-        rows.append((labels, [_number(figures, name) for name in shown], note))
+        numbers = [_number(figures, name) for name in shown]
+        numbers += ["" if mean is None else f"{mean:.6g}" for mean in added.values()]
+        rows.append((labels, numbers, note))
     caption = (
         "μ_F and σ_F are the mean and standard deviation of the fidelity over all steps. "
         "Frozen: a state that never moves. Errors are the largest absolute differences at the "
@@ -117,10 +121,11 @@ def _printed(
         caption += " Figures are means over the seeds that finished, ± their deviation."
     if "published_fidelity_mean" in shown:
         caption += " Published: Kumar and Wilmott, arXiv:2407.01147, Table 1."
-    names, numbers = list(map(short_name, keys)), [_PRINTED[name][0] for name in shown]
-    taken = [*names, *(heading for heading, _ in _PRINTED.values()), "note"]
-    kept_names = list(map(on_one_line, label_names(data.kept[0], taken)))
-    return Printed(caption, [*kept_names, *names], numbers, rows)
+    names, headings = list(map(short_name, keys)), [_PRINTED[name][0] for name in shown]
+    taken = [*names, *_HEADINGS, "note"]
+    added_names = label_names(list(map(on_one_line, entries[0].from_plugins)), taken, "plug-in")
+    kept_names = map(on_one_line, label_names(data.kept[0], taken + added_names))
+    return Printed(caption, [*kept_names, *names], headings + added_names, rows)
 
 
 def _number(figures: Row, name: str) -> str:
@@ -132,7 +137,8 @@ def _number(figures: Row, name: str) -> str:
 
 def _markdown(table: Printed) -> str:
     rules = ["---"] * len(table.label_headings) + ["--:"] * len(table.number_headings) + ["---"]
-    rows = [[*map(for_markdown, table.label_headings), *table.number_headings, "note"], rules]
+    headings = [name if name in _HEADINGS else for_markdown(name) for name in table.number_headings]
+    rows = [[*map(for_markdown, table.label_headings), *headings, "note"], rules]
     rows += [[*map(for_markdown, labels), *numbers, note] for labels, numbers, note in table.rows]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return f"{table.caption}\n\n{lines}\n\n<!-- {provenance_in_words()} -->\n"

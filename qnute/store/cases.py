@@ -7,14 +7,16 @@ import pyarrow as pa
 from qnute.study.case_table import CaseTable
 
 
-def label_names(headings: Sequence[str], taken: Collection[str]) -> list[str]:
+def label_names(
+    headings: Sequence[str], taken: Collection[str], origin: str = "sheet"
+) -> list[str]:
     """A sheet's `price` must never pass for the computed one, so it becomes `price (sheet)`."""
     reserved, names = {name.lower() for name in taken}, list(headings)
     for at, heading in enumerate(headings):
         if heading.lower() in reserved:
             name = heading
             while name in names:
-                name += " (sheet)"
+                name += f" ({origin})"
             names[at] = name
     return names
 

@@ -30,5 +30,5 @@ SCHEMAS = {
 def runs_schema() -> pa.Schema:
     """It follows the registry, so a plug-in's parameters and results get columns too."""
     parameters = ((key.kind, name) for name, key in PARAMETERS.items())
-    own = (float, " ".join(REGISTRY.columns()))
-    return _schema((str, "run_id"), *parameters, *OUTCOME, own, *ACCOUNT)
+    own = [pa.field(name, pa.float64()) for name in REGISTRY.columns()]  # they may hold spaces
+    return pa.schema([*_schema((str, "run_id"), *parameters, *OUTCOME), *own, *_schema(*ACCOUNT)])

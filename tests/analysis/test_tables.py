@@ -6,7 +6,7 @@ import pytest
 import qnute
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
-from tests.support import PAPER, require_programs, stored_study
+from tests.support import PAPER, ROOT, require_programs, stored_study
 
 NAMES = ["=1+2", r"[50%] & $x_1^{2}$ \input #~", "<b>a|b</b>", "Café 期权"]
 
@@ -79,3 +79,49 @@ def test_the_caption_says_when_errors_leave_out_the_grid(tmp_path, problem, said
     folder = stored_study(tmp_path, problem=problem, qubits=4, steps=1)
     write_tables(StudyData(folder))
     assert ("leave out the grid's own error" in (folder / "fidelity_table.md").read_text()) == said
+
+
+ORNSTEIN = ROOT / "examples/plugin/ornstein.py"
+SPRING = {"problem": "ornstein_uhlenbeck", "qubits": 4, "steps": 2, "time": 1}
+
+
+def test_a_plugins_column_is_averaged_over_seeds_in_every_table(tmp_path):
+    config = {"backend": "shots", "seed": [0, 1, 2], "stiffness": [0.5, 2], **SPRING}
+    folder = stored_study(tmp_path, plugins=[str(ORNSTEIN)], **config)
+    table, markdown = tables(folder)
+    latex = (folder / "fidelity_table.tex").read_text()
+    positions = qnute.load(folder).runs.groupby("stiffness")["mean_position"]
+    assert (positions.std() > 1e-4).all()
+    assert table["mean_position"].tolist() == pytest.approx(positions.mean().tolist(), rel=1e-12)
+    assert r"| mean\_position | note |" in markdown
+    assert r"& mean\_position & note" in latex
+    for mean in positions.mean():
+        assert f"| {mean:.6g} |" in markdown
+        assert f"& ${mean:.6g}$ &" in latex
+
+
+@pytest.mark.parametrize(
+    ("name", "in_csv", "in_markdown", "in_latex"),
+    [
+        ("=a|b, 5%", "'=a|b, 5%", r"=a\|b, 5%", r"=a\textbar{}b, 5\%"),
+        ("seeds", *["seeds (plug-in)"] * 2, "seeds (plug{-}in)"),
+    ],
+)
+def test_the_name_of_a_plugins_column_stays_text_and_takes_no_others_place(
+    tmp_path, name, in_csv, in_markdown, in_latex
+):
+    plugin = tmp_path / "renamed.py"
+    plugin.write_text(ORNSTEIN.read_text().replace("mean_position", name))
+    folder = stored_study(tmp_path, plugins=[str(plugin)], backend="shots", seed=[0, 1], **SPRING)
+    table, markdown = tables(folder)
+    assert table[in_csv].tolist() == pytest.approx([qnute.load(folder).runs[name].mean()])
+    assert table["seeds"].tolist() == [2]
+    assert f"| {in_markdown} | note |" in markdown
+    assert f"& {in_latex} & note" in (folder / "fidelity_table.tex").read_text()
+
+
+def test_neither_built_in_columns_nor_an_unused_plugin_widen_the_table(tmp_path):
+    config = {"method": "staircase", "qubits": 3, "steps": 2}
+    table, markdown = tables(stored_study(tmp_path, plugins=[str(ORNSTEIN)], **config))
+    assert table.columns[-1] == "written_by"
+    assert "| grid error | note |" in markdown
