@@ -18,7 +18,7 @@ from qnute.analysis.study_data import (
 from qnute.analysis.table_rows import TableRow, key_columns, table_rows
 from qnute.provenance import FORMAT_VERSION, provenance_in_words, versions_in_words
 from qnute.store.atomic import write_text
-from qnute.store.cases import label_names
+from qnute.store.schemas import label_names
 
 # The columns that are printed, each with its heading and its format.
 _PRINTED = {

@@ -11,8 +11,7 @@ from qnute.registry.loading import load_plugins
 from qnute.run.spec import RunSpec
 from qnute.store import fingerprints
 from qnute.store.failures import Failure, remove_failure, write_failure
-from qnute.store.locks import run_lock
-from qnute.store.run_files import is_stored
+from qnute.store.run_files import is_stored, run_lock
 from qnute.study.settings import StudySettings
 
 CUT_SHORT = "it was cut short: its job was killed, was cancelled or ran out of time"

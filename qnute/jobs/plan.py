@@ -65,9 +65,7 @@ class Plan:
     @cached_property
     def stamp(self) -> str:
         """Changes with the list of runs and with the sheet's labels, so that the tables follow."""
-        code = fingerprints.source_digest(
-            "store/cases.py", "store/collect.py", "store/schemas.py", "study/axes.py"
-        )
+        code = fingerprints.source_digest("store/collect.py", "store/schemas.py", "study/axes.py")
         return f".{fingerprints.digest_of([code, self.collection])}.done"
 
     @cached_property

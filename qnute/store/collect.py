@@ -9,10 +9,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from qnute.store.cases import cases_table
 from qnute.store.parquet import TableWriter, table_writer
 from qnute.store.runs import StoredRun, read_run
-from qnute.store.schemas import SCHEMAS, runs_schema
+from qnute.store.schemas import SCHEMAS, label_names, runs_schema
 from qnute.study.axes import AxisFinder
 from qnute.study.case_table import CaseTable
 
@@ -50,7 +49,7 @@ def write_study(
             content.update(repr(rows[-1]).encode())
         writer("runs").add(pa.Table.from_pylist(rows, schemas["runs"]))
         if cases:
-            table = cases_table(cases)
+            table = _cases_table(cases)
             schemas["cases"] = table.schema
             writer("cases").add(table)
             content.update(json.dumps(cases).encode())
@@ -68,3 +67,15 @@ def _row(run: StoredRun) -> dict[str, Any]:
     recorded = json.loads(run.spec_text)[0]
     values = {name: value for name, value in spec.applicable.items() if name in recorded}
     return {"run_id": spec.run_id, **values, **run.summary, "definitions": definitions}
+
+
+def _cases_table(cases: CaseTable) -> pa.Table:
+    """It leads from the sheet's rows to their runs: the row's number, its labels and a run's id."""
+    names = label_names(cases["headings"], ("row", "run_id"))
+    schema = pa.schema([("row", pa.int64()), *((name, pa.string()) for name in (*names, "run_id"))])
+    records = [
+        dict(zip(schema.names, (number, *labels, run_id), strict=True))
+        for number, labels, run_ids in cases["rows"]
+        for run_id in run_ids
+    ]
+    return pa.Table.from_pylist(records, schema)

@@ -5,8 +5,11 @@ computed the run, and its content lists that code file by file. Unlike Snakemake
 stamps travel with results/.
 """
 
+import fcntl
 import json
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from qnute.run.spec import RunSpec
@@ -86,3 +89,18 @@ def journal_path(store: Path, run_id: str) -> Path:
 def values_table(spec: RunSpec) -> str:
     """The study's table that a run's `values` go into."""
     return "prices" if spec.parameters.parts["problem"].priced else "solution"
+
+
+@contextmanager
+def run_lock(folder: Path, when_waiting: Callable[[], None]) -> Iterator[None]:
+    """For studies that share a run. The system frees it, however its holder ends."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / ".lock").open("ab") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            when_waiting()
+            fcntl.flock(file, fcntl.LOCK_EX)
+        except OSError:
+            pass  # some cluster file systems have no locks, and one study alone needs none
+        yield

@@ -1,5 +1,7 @@
 """The columns of every table. docs/results.md says what they mean."""
 
+from collections.abc import Collection, Sequence
+
 import pyarrow as pa
 
 from qnute.registry import PARAMETERS, REGISTRY
@@ -32,3 +34,17 @@ def runs_schema() -> pa.Schema:
     parameters = ((key.kind, name) for name, key in PARAMETERS.items())
     own = [pa.field(name, pa.float64()) for name in REGISTRY.columns()]  # they may hold spaces
     return pa.schema([*_schema((str, "run_id"), *parameters, *OUTCOME), *own, *_schema(*ACCOUNT)])
+
+
+def label_names(
+    headings: Sequence[str], taken: Collection[str], origin: str = "sheet"
+) -> list[str]:
+    """A sheet's `price` must never pass for the computed one, so it becomes `price (sheet)`."""
+    reserved, names = {name.lower() for name in taken}, list(headings)
+    for at, heading in enumerate(headings):
+        if heading.lower() in reserved:
+            name = heading
+            while name in names:
+                name += f" ({origin})"
+            names[at] = name
+    return names

@@ -4,8 +4,7 @@ import pytest
 import qnute
 from qnute.analysis.catalog import FIGURES, figures_for
 from qnute.analysis.figures import DRAWERS, draw_figure
-from qnute.analysis.figures.arrangement import arrange
-from qnute.analysis.figures.free_axes import with_free_axes
+from qnute.analysis.figures.arrangement import arrange, with_free_axes
 from qnute.analysis.figures.sweeps import fitted_order
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
@@ -81,7 +80,7 @@ def wide(tmp_path_factory):
 
 @pytest.mark.parametrize("x", [None, "qubits", "rate"])
 def test_no_two_runs_share_a_point(wide, x):
-    arrangement = arrange(wide.runs, wide.axes, x=x)
+    arrangement = arrange(wide, wide.runs, x=x)
     assert len(arrangement.runs) == 24
     for panel in arrangement.panels.values():
         for runs in panel.values():
@@ -90,7 +89,7 @@ def test_no_two_runs_share_a_point(wide, x):
 
 def test_what_does_not_fit_is_declared(wide, monkeypatch):
     monkeypatch.setattr("qnute.analysis.figures.arrangement.MOST_PANELS", 2)
-    notes = arrange(wide.runs, wide.axes, share=False).notes
+    notes = arrange(wide, wide.runs, share=False).notes
     assert notes[-1] == "Only 2 of 8 panels are shown; the table has every run."
 
 
@@ -119,7 +118,7 @@ def test_every_figure_has_a_drawer_and_a_caption():
 def test_unrelated_cases_get_a_panel_each_and_stand_at_their_own_values(tmp_path):
     cases = [{"strike": 60 + at, "sigma": 0.1 + at / 50, "T": 1 + at % 3} for at in range(12)]
     data = StudyData(stored_study(tmp_path, qubits=2, steps=2, cases=cases))
-    assert len(arrange(data.runs, data.axes, share=False).runs) == 12
+    assert len(arrange(data, data.runs, share=False).runs) == 12
     panels = DRAWERS["fidelity"](data).figure.axes
     assert [axes.lines[0].get_xdata()[0] for axes in panels] == list(range(60, 72))
 

@@ -6,8 +6,8 @@ import matplotlib as mpl
 import seaborn as sns
 
 from qnute.analysis.figures import curves, maps, sweeps
+from qnute.analysis.figures.arrangement import with_free_axes
 from qnute.analysis.figures.canvas import STYLE, Canvas
-from qnute.analysis.figures.free_axes import with_free_axes
 from qnute.analysis.study_data import StudyData, judged_on_the_grid
 
 DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {

@@ -1,6 +1,7 @@
 """Giving every swept parameter a place in a figure: the x axis, a line style, or a panel."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from qnute.analysis.study_data import (
     Row,
+    StudyData,
+    group_by,
     shared_help,
     short_name,
     unfinished_in_words,
@@ -19,6 +22,8 @@ MOST_PANELS = 24
 # Further axes share the line styles only while the lines stay this few.
 _FEW_SERIES = 4
 _MOST_COLUMNS = 4
+# So many followers would crowd a title, and so few cases can be spelt out in a note.
+_LEAST_IN_A_NOTE, _MOST_CASES = 3, 4
 _NAMED_BY_VALUE = (
     *("option", "method", "stepper", "estimator"),
     *("backend", "device", "circuit", "problem"),
@@ -39,11 +44,42 @@ class Arrangement:
         return [run for panel in self.panels.values() for runs in panel.values() for run in runs]
 
 
+def with_free_axes(data: StudyData) -> tuple[StudyData, list[str]]:
+    """The data with fewer axes, and notes on those that no label will show.
+
+    An axis that has one value for each method, or for each contract, only describes it.
+    """
+    view, notes = copy(data), []
+    for leader in dict.fromkeys(["method", "option", *data.axes]):
+        if leader not in view.axes:
+            continue
+        cases = group_by(data.runs, [leader])
+        followers = [
+            name
+            for name in view.axes
+            if name != leader and len(group_by(data.runs, [leader, name])) == len(cases)
+        ]
+        if leader in ("method", "option"):
+            view.also_differing = [*followers, *view.also_differing]
+        elif (
+            len(followers) >= _LEAST_IN_A_NOTE
+            and len(cases) <= _MOST_CASES
+            and not {"method", "option", "qubits", "domain_size"}.intersection(followers)
+        ):
+            for run, *_ in cases:
+                texts = {short_name(name): value_text(run, name) for name in (leader, *followers)}
+                first, *rest = (f"{name} = {text or 'n/a'}" for name, text in texts.items())
+                notes.append(f"With {first}: {', '.join(rest)}.")
+        else:
+            continue
+        view.axes = [name for name in view.axes if name not in followers]
+    return view, notes
+
+
 def arrange(
+    data: StudyData,
     runs: Sequence[Row],
-    axes: Sequence[str],
     *,
-    also: Sequence[str] = (),
     x: str | None = None,
     prefer: Sequence[str] = (),
     share: bool = True,
@@ -52,8 +88,8 @@ def arrange(
 ) -> Arrangement:
     """Runs that end up together differ only in `x` and in their seed.
 
-    `prefer` names the axes that should become lines. Without `share`, only one does. `also`
-    names what else differs between the runs, and only joins the labels.
+    `prefer` names the axes that should become lines. Without `share`, only one does. What
+    differs between the runs without being swept only joins the labels.
     """
     finished = [run for run in runs if run["status"] == "ok"]
     notes = []
@@ -65,7 +101,7 @@ def arrange(
         parts = ((_label(run, name, by_size) for name in names) for run in finished)
         return [", ".join(filter(None, texts)) for texts in parts]
 
-    free = [name for name in axes if name != x and len(set(labelled([name]))) > 1]
+    free = [name for name in data.axes if name != x and len(set(labelled([name]))) > 1]
     lines: list[str] = []
     for name in sorted(free, key=lambda name: [*prefer, name].index(name)):
         few = share and len(set(labelled([*lines, name]))) <= _FEW_SERIES
@@ -80,7 +116,7 @@ def arrange(
     if help_in_words := shared_help(finished):
         notes.append(help_in_words)
     swept_lines = list(lines)
-    for name in (*also, "classical_help"):
+    for name in (*data.also_differing, "classical_help"):
         if name != x and name not in (*lines, *titled) and len(set(labelled([name]))) > 1:
             in_titles = len(set(labelled([*titled, name]))) == len(set(labelled(titled)))
             (titled if in_titles else lines).append(name)
@@ -88,7 +124,8 @@ def arrange(
     if any(labels):
         absent = f"no {' or '.join(map(short_name, swept_lines or lines))}"
         labels = [label or absent for label in labels]
-    series = _at_most(_in_order(labels), MOST_SERIES, "lines", notes)
+    in_order = sorted(dict.fromkeys(labels), key=lambda label: "D = n" in label)
+    series = _at_most(in_order, MOST_SERIES, "lines", notes)
     panels: dict[str, dict[str, list[Row]]] = {}
     for run, title, label in zip(finished, labelled(titled), labels, strict=True):
         if label in series:
@@ -124,10 +161,6 @@ def _label(run: Row, name: str, by_size: bool) -> str:
     if not text or (name in _NAMED_BY_VALUE and run[name] is not None):
         return text
     return f"{short_name(name)}{':' if name == 'classical_help' else ' ='} {text}"
-
-
-def _in_order(labels: list[str]) -> list[str]:
-    return sorted(dict.fromkeys(labels), key=lambda label: "D = n" in label)
 
 
 def _at_most(items: list[Item], limit: int, kind: str, notes: list[str]) -> list[Item]:

@@ -77,19 +77,14 @@ class Canvas:
             room = self._width if side_by_side else self._width / columns
             wrapped = textwrap.fill(unbroken, int(12.5 * room), max_lines=_MOST_TITLE_LINES)
             title_lines[top] = max(title_lines.get(top, 0), wrapped.count("\n"))
+            first, text = self.panels[title][0], for_matplotlib(wrapped)
             if side_by_side and rows > 1:  # it spans the row, so only its height needs room
-                self.panels[title][0].set_title("\n" * wrapped.count("\n") + " ")
-                self.panels[title][0].annotate(
-                    for_matplotlib(wrapped),
-                    (0, 1),
-                    (0, 10),
-                    "axes fraction",
-                    "offset points",
-                    in_layout=False,
+                first.set_title("\n" * wrapped.count("\n") + " ")
+                first.annotate(
+                    text, (0, 1), (0, 10), "axes fraction", "offset points", in_layout=False
                 )
-                continue
-            # A fixed height spares Matplotlib a costly search for one.
-            self.panels[title][0].set_title(for_matplotlib(wrapped), loc="left", y=1.0)
+            else:  # a fixed height spares Matplotlib a costly search for one
+                first.set_title(text, loc="left", y=1.0)
         self.figure.set_figheight(height + _LINE_HEIGHT * sum(title_lines.values()))
         for label in filter(None, self._series):
             self.explain(label, self.style(label))

@@ -46,9 +46,7 @@ def solution(data: StudyData) -> Canvas:
 
 
 def fidelity_time(data: StudyData) -> Canvas:
-    arrangement = arrange(
-        data.runs, data.axes, also=data.also_differing, prefer=["qubits"], share=False
-    )
+    arrangement = arrange(data, data.runs, prefer=["qubits"], share=False)
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for name in ("fidelity", "frozen_fidelity"):
@@ -71,9 +69,7 @@ def fidelity_time(data: StudyData) -> Canvas:
 
 def expectation(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if not problem_of(run).on_grid]
-    arrangement = arrange(
-        runs, data.axes, also=data.also_differing, prefer=["domain_size", "method"]
-    )
+    arrangement = arrange(data, runs, prefer=["domain_size", "method"])
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for axes, lines in _panels(canvas, arrangement, rows):
@@ -93,10 +89,8 @@ def _final_values(
         largest += [run for run in group if (run["domain_size"] or 0) == most]
     # As in the paper, a sweep over both n and D shows its best D for each n.
     reduced = "qubits" in data.axes and len(largest) < len(runs)
-    shown, axes_left = (largest, others) if reduced else (runs, data.axes)
-    arrangement = arrange(
-        shown, axes_left, also=data.also_differing, prefer=["qubits", "domain_size"], share=False
-    )
+    shown, unlabelled = (largest, "domain_size") if reduced else (runs, None)
+    arrangement = arrange(data, shown, x=unlabelled, prefer=["qubits", "domain_size"], share=False)
     canvas = Canvas(arrangement)
     if reduced:
         exact = all(run["domain_size"] == run["qubits"] for run in shown)
@@ -152,13 +146,11 @@ def _draw_references(
 ) -> list[Curve]:
     has_closed_form = all(line[f"exact_{column}"].notna().all() for line in lines.values())
     name = "closed form" if has_closed_form else "grid's exact solution"
+    truth = f"exact_{column}" if has_closed_form else f"grid_{column}"
     curves = {}
     for label, line in lines.items():
         first = line[line["run_id"] == line["run_id"].iloc[0]]
-        stored = (
-            first["x"].to_numpy(),
-            first[f"{'exact' if has_closed_form else 'grid'}_{column}"].to_numpy(),
-        )
+        stored = first["x"].to_numpy(), first[truth].to_numpy()
         true = true_curve(runs[first["run_id"].iloc[0]]) if has_closed_form else None
         curves[label] = true or stored
     kept = distinct(curves)

@@ -17,20 +17,13 @@ _VIEW = 2.5
 def maps(data: StudyData) -> Canvas:
     flat = [run for run in data.runs if len(axis_names(run)) == 2]
     runs = [seeds[0] for seeds in group_by(flat, data.axes)]
-    arrangement = arrange(
-        runs, data.axes, also=data.also_differing, most_panels=_MOST_MAPS, as_lines=False
-    )
+    arrangement = arrange(data, runs, most_panels=_MOST_MAPS, as_lines=False)
     canvas = Canvas(arrangement, rows=3, across=True)
     for title, panel in arrangement.panels.items():
         [[run]] = panel.values()
         table, column = ("prices", "price") if problem_of(run).priced else ("solution", "value")
-        _draw_run(
-            canvas,
-            canvas.panels[title],
-            run,
-            data.rows_of(table, [run], last_step=True).to_pandas(),
-            column,
-        )
+        rows = data.rows_of(table, [run], last_step=True).to_pandas()
+        _draw_run(canvas, canvas.panels[title], run, rows, column)
     return canvas
 
 
@@ -50,12 +43,7 @@ def _draw_run(canvas: Canvas, panel: list[Axes], run: Row, rows: pd.DataFrame, c
     largest = float(np.abs(value - exact).max()) or 1e-16
     for axes, values, label, colours in [
         (panel[0], value, column.capitalize(), {"cmap": "viridis"}),
-        (
-            panel[1],
-            value - exact,
-            "Error",
-            {"cmap": "RdBu_r", "vmin": -largest, "vmax": largest},
-        ),
+        (panel[1], value - exact, "Error", {"cmap": "RdBu_r", "vmin": -largest, "vmax": largest}),
     ]:
         mesh = axes.pcolormesh(x, y, values, shading="gouraud", rasterized=True, **colours)  # type: ignore[arg-type]
         bar = canvas.figure.colorbar(mesh, ax=axes, location="right")

@@ -60,10 +60,6 @@ def slice_of(run: Row, rows: pd.DataFrame) -> pd.DataFrame:
     )
     share = (height - heights[above - 1]) / (heights[above] - heights[above - 1])
     numbers = [name for name in rows.columns if name.endswith(("price", "value"))]
-    between: pd.DataFrame = lower.assign(
-        **{
-            name: (1 - share) * lower[name].to_numpy() + share * upper[name].to_numpy()
-            for name in numbers
-        }
-    )
+    between = lower.copy()
+    between[numbers] = (1 - share) * lower[numbers].to_numpy() + share * upper[numbers].to_numpy()
     return between

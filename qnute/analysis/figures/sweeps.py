@@ -44,7 +44,7 @@ _CROWDED = 0.9
 def fidelity(data: StudyData) -> Canvas:
     """The paper's Figure 2, with the frozen baseline."""
     x = _x_axis(data)
-    arrangement = arrange(data.runs, data.axes, also=data.also_differing, x=x, prefer=_LINES)
+    arrangement = arrange(data, data.runs, x=x, prefer=_LINES)
     if all(run["fidelity_mean"] > _CROWDED for run in arrangement.runs):
         return plot_sweep(arrangement, x, [_INFIDELITY])
     frozen = Baseline("frozen state", itemgetter("frozen_fidelity_mean"), FROZEN)
@@ -60,7 +60,7 @@ def fidelity(data: StudyData) -> Canvas:
 
 def price_error(data: StudyData) -> Canvas:
     x = _x_axis(data)
-    arrangement = arrange(data.runs, data.axes, also=data.also_differing, x=x, prefer=_LINES)
+    arrangement = arrange(data, data.runs, x=x, prefer=_LINES)
     canvas = plot_sweep(arrangement, x, [_error(data), _ALGORITHM_ERROR])
     canvas.notes.append("The algorithm's error is against the exact solution on the same grid.")
     return canvas
@@ -69,23 +69,18 @@ def price_error(data: StudyData) -> Canvas:
 def greeks(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["spot"] is not None]
     x = "spot" if "spot" in data.axes else _x_axis(data)
-    arrangement = arrange(runs, data.axes, also=data.also_differing, x=x, prefer=_LINES)
-    measures = [
-        Measure(
-            label,
-            itemgetter(name),
-            [Baseline("closed form", itemgetter(f"exact_{name}"), REFERENCE)],
-            log=False,
-        )
-        for name, label in _GREEKS.items()
-        if name == "delta" or any(run.get(name) is not None for run in runs)
-    ]
+    arrangement = arrange(data, runs, x=x, prefer=_LINES)
+    measures = []
+    for name, label in _GREEKS.items():
+        if name == "delta" or any(run.get(name) is not None for run in runs):
+            exact = Baseline("closed form", itemgetter(f"exact_{name}"), REFERENCE)
+            measures.append(Measure(label, itemgetter(name), [exact], log=False))
     return plot_sweep(arrangement, x, measures)
 
 
 def convergence(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if problem_of(run).on_grid]
-    arrangement = arrange(runs, data.axes, also=data.also_differing, x="qubits", prefer=_LINES)
+    arrangement = arrange(data, runs, x="qubits", prefer=_LINES)
     canvas = plot_sweep(arrangement, "qubits", [replace(_error(data), baselines=())])
     for title, panel in arrangement.panels.items():
         [axes] = canvas.panels[title]
@@ -111,16 +106,14 @@ def fitted_order(runs: list[Row]) -> float | None:
 
 def locality(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["domain_size"] is not None]
-    arrangement = arrange(
-        runs, data.axes, also=data.also_differing, x="domain_size", prefer=["method"]
-    )
+    arrangement = arrange(data, runs, x="domain_size", prefer=["method"])
     return plot_sweep(arrangement, "domain_size", [_INFIDELITY, _error(data)])
 
 
 def shots(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["shots"] is not None]
     lines = ["estimator", "stepper", "backend", "qubits"]
-    arrangement = arrange(runs, data.axes, also=data.also_differing, x="shots", prefer=lines)
+    arrangement = arrange(data, runs, x="shots", prefer=lines)
     error = replace(_ALGORITHM_ERROR, baselines=[_READOUT_NOISE, _FROZEN_ERROR])
     return plot_sweep(arrangement, "shots", [_INFIDELITY, error])
 
@@ -131,13 +124,7 @@ def cost(data: StudyData) -> Canvas:
     # Between methods, a width or a number of steps is part of the method, and no line's axis.
     effort = effort[:2] if "method" in data.axes else effort
     along = next((name for name in effort if name in data.axes), None)
-    arrangement = arrange(
-        data.runs,
-        data.axes,
-        also=data.also_differing,
-        x=along,
-        prefer=["method", "backend", "device", "pick"],
-    )
+    arrangement = arrange(data, data.runs, x=along, prefer=["method", "backend", "device", "pick"])
     lines = [
         group_by(runs, [along] if along else [])
         for panel in arrangement.panels.values()
