@@ -14,6 +14,7 @@ from qnute.backends.shots import Shots
 from qnute.circuits.synthesis import ladder_outcomes, setting_circuit
 from qnute.cli import main
 from qnute.run.run import Run
+from qnute.study.estimate import forecast
 from qnute.study.loading import load_study
 from tests.support import PAPER_GRID, ROOT, SIX, random_system, run, spec_of, stored_study, summary
 
@@ -28,6 +29,14 @@ def random_state(qubits, complex_valued=False):
     return state / np.linalg.norm(state)
 
 
+def cut_by_svd(state, width):
+    bond = 2 ** (width - 1)
+    for cut in range(width, len(state).bit_length() - 1):
+        left, values, right = np.linalg.svd(state.reshape(-1, 2**cut), full_matrices=False)
+        state = (left[:, :bond] * values[:bond] @ right[:bond]).ravel()
+    return state
+
+
 def neighbours_only(circuit):
     places = [[circuit.find_bit(qubit).index for qubit in item.qubits] for item in circuit.data]
     return "swap" not in circuit.count_ops() and all(np.ptp(each) <= 1 for each in places)
@@ -35,12 +44,55 @@ def neighbours_only(circuit):
 
 @pytest.mark.parametrize(("qubits", "width"), [(4, 2), (6, 3), (14, 3)])
 def test_truncation_is_an_svd_at_each_cut(qubits, width):
-    state = expected = random_state(qubits, complex_valued=True)
-    for cut in range(width, qubits):
-        left, values, right = np.linalg.svd(expected.reshape(-1, 2**cut), full_matrices=False)
-        bond = 2 ** (width - 1)
-        expected = (left[:, :bond] * values[:bond] @ right[:bond]).ravel()
-    np.testing.assert_allclose(truncate(state, width), expected, atol=1e-10)
+    state = random_state(qubits, complex_valued=True)
+    np.testing.assert_allclose(truncate(state, width), cut_by_svd(state, width), atol=1e-10)
+
+
+def test_the_norm_loses_what_truncation_cuts_from_the_start_and_from_each_step():
+    generator, state = random_system(1, 5)
+    with pytest.warns(qnute.AccuracyWarning, match="too narrow"):
+        result = qnute.evolve(generator, state, 1, 2, method="staircase", domain_size=2)
+    expected = cut_by_svd(state, 2)
+    assert np.linalg.norm(expected) < 0.9
+    for step in (1, 2):
+        whole = expm(generator / 2) @ expected
+        expected = cut_by_svd(whole, 2)
+        assert np.linalg.norm(expected) < 0.999 * np.linalg.norm(whole)
+        np.testing.assert_allclose(result.norms[step] * result.states[step], expected, atol=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
+def test_shot_noise_does_not_drain_the_norm():
+    """Diffusion damps a reconstruction's noise, which must not pass for a loss of the solution."""
+    shift = np.roll(np.eye(16), 1, axis=0)
+    generator, state = shift + shift.T - 2 * np.eye(16), 2 + np.cos(np.arange(16) * np.pi / 8)
+    options = {"method": "staircase", "backend": "shots", "shots": 300}
+    results = [qnute.evolve(generator, state, 20, 40, seed=seed, **options) for seed in range(8)]
+    exact = np.linalg.norm(expm(20 * generator) @ state)
+    assert np.mean([result.norms[-1] for result in results]) == pytest.approx(exact, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("qubits", "width", "complex_valued", "tolerance"),
+    # Real gates on up to four qubits are fitted to the plan. Qiskit synthesises the others.
+    [(4, 2, False, 0), (7, 4, False, 0), (6, 3, True, 0.2), (7, 4, True, 0.1), (8, 5, False, 0.1)],
+)
+def test_planned_gates_are_those_of_the_real_circuit(qubits, width, complex_valued, tolerance):
+    state = truncate(random_state(qubits, complex_valued), width)
+    preparation = StaircasePreparation(state / np.linalg.norm(state), width)
+    planned, circuit = preparation.gates(), preparation.circuit()
+    assert planned.two_qubit == pytest.approx(circuit.num_nonlocal_gates(), rel=tolerance)
+    assert circuit.depth() <= planned.depth < 2 * circuit.depth()
+
+
+@pytest.mark.parametrize(("coefficient", "tolerance"), [(1, 0), ("1j", 0.2)])
+def test_the_forecast_has_the_gates_that_the_run_then_takes(coefficient, tolerance):
+    labels = ("".join(letters) for letters in np.random.default_rng(0).choice([*"IXZ"], (12, 6)))
+    operators = {"h": dict.fromkeys(labels, coefficient)}
+    config = {"problem": "operator", "operator": "h", "operators": operators, "time": 0.5}
+    spec = spec_of(method="staircase", domain_size=3, steps=2, initial="000000", **config)
+    taken = Run(spec).finish().summary["two_qubit_gates"]
+    assert forecast(spec).preparation.two_qubit == pytest.approx(taken, rel=tolerance)
 
 
 @pytest.mark.parametrize("complex_valued", [False, True])

@@ -1,11 +1,12 @@
 import errno
+import gc
 import json
 import os
-import re
 import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import count
 from pathlib import Path
 
@@ -278,21 +279,41 @@ def test_a_job_loads_no_heavy_library(tmp_path):
     assert not modules & {"pandas", "qiskit", "pydantic", "matplotlib", "snakemake", "scipy"}
 
 
-@pytest.mark.parametrize("config", RESUMABLE.values(), ids=RESUMABLE)
+TRACED = RESUMABLE | {
+    "knock-out": {"qubits": 5, "spot": 80, "barrier": 70, "barrier_type": "down_out"},
+    "knock-in": {"qubits": 5, "spot": 80, "barrier": 70, "barrier_type": "down_in", "rebate": 1},
+    "elasticity": {"qubits": 4, "spot": 80, "elasticity": 0.5},
+    "heston": {"problem": "heston", "qubits": 6, "spot": 80},
+    "two assets": {"problem": "two_assets", "qubits": 6, "spot": 80, "spot_2": 70},
+    "pde": {"problem": "pde", "qubits": 4},
+    "pde on a plane": {"problem": "pde", "qubits": 4, "dimensions": 2, "boundary": "periodic"},
+    "variational": {"method": "variational", "qubits": 2, "layers": 2},
+}
+# What these decide is in the run's id, so an edit to them need not outdate it.
+UNSTAMPED = {"declarations.py", "parameters.py", "spec.py", "registry.py"}
+
+
+def forget_cached_results():
+    cached = type(cache(print))
+    for each in gc.get_objects():
+        if type(each) is cached and str(each.__module__).startswith("qnute."):
+            each.cache_clear()
+
+
+@pytest.mark.parametrize("config", TRACED.values(), ids=TRACED)
 def test_all_the_code_that_a_run_executes_is_in_its_stamp(config):
+    Run(spec_of(steps=2, **config)).finish()  # so that no import is traced
     spec, executed = spec_of(steps=2, **config), set()
-    Run(spec).finish()  # so that no import is traced
+    forget_cached_results()
     sys.setprofile(lambda frame, *_: executed.add(frame.f_code.co_filename))
     try:
-        Run(spec).finish()
+        status = Run(spec).finish().summary["status"]
     finally:
         sys.setprofile(None)
     own = {os.path.relpath(name, ROOT) for name in executed if name.startswith(f"{ROOT}/qnute/")}
-    declarations = {
-        name for name in own if re.search("declarations|parameters|spec|registry", name)
-    }
+    assert status == "ok"
     assert len(own) > 10
-    assert own - declarations <= set(code_of(spec).files)
+    assert {Path(name).name for name in own - set(code_of(spec).files)} <= UNSTAMPED
 
 
 def test_tables_of_two_versions_of_a_study_are_never_mixed(tmp_path):
