@@ -60,6 +60,6 @@ def slice_of(run: Row, rows: pd.DataFrame) -> pd.DataFrame:
     )
     share = (height - heights[above - 1]) / (heights[above] - heights[above - 1])
     numbers = [name for name in rows.columns if name.endswith(("price", "value"))]
-    between = lower.copy()
+    between: pd.DataFrame = lower.copy()
     between[numbers] = (1 - share) * lower[numbers].to_numpy() + share * upper[numbers].to_numpy()
     return between
