@@ -79,6 +79,7 @@ def test_public_names():
 def test_names_for_plugins():
     kinds = {"Backend", "Method", "Problem", "Stepper"}
     assert set(plugins.__all__) >= kinds | {"Move", "Parameter", "Piece", "Resources"}
+    assert set(plugins.__all__) >= {"OneAsset", "Leg", "Stencil"}
 
 
 def test_keys_defaults_and_aliases():

@@ -65,7 +65,7 @@ def test_seeds_steps_and_settings_get_independent_noise(backend):
             qubits=2, shots=3000, seed=seed, mitigation=False, **backend
         ).parameters
         simulator = run_parameters.parts["backend"](run_parameters, np.eye(4)[0])
-        samples = [simulator._measure(settings.masks).frequencies[1:, 0] for _ in range(40)]
+        samples = [simulator.frequencies(settings)[1:, 0] for _ in range(40)]
         noise += [*np.transpose(samples[1:]), np.transpose(samples[:-1])[0]]
     correlations = np.corrcoef(noise)[np.triu_indices(6, 1)]
     assert np.abs(correlations).max() < 0.55

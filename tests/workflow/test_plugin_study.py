@@ -1,6 +1,8 @@
 import shutil
 import sys
 
+import pytest
+
 import qnute
 from tests.support import ROOT
 from tests.workflow.harness import NO_FIGURES, execute, jobs_in, run_study
@@ -26,3 +28,19 @@ def test_an_edit_to_a_plugin_outdates_its_own_runs_and_a_fault_in_it_is_traced(t
     assert runs["status"].tolist() == ["ok", "failed", "ok"]
     line = plugin.read_text().partition("self.run.cutof")[0].count("\n") + 1
     assert f"{plugin}, line {line}: AttributeError" in runs["cause"][1]
+
+
+@pytest.mark.slow
+def test_the_examples_run_as_studies_with_their_figures(tmp_path):
+    for name in ("measured", "options"):
+        execute(
+            [sys.executable, "-m", "qnute", "run", ROOT / f"examples/plugin/{name}.yaml"], tmp_path
+        )
+    measured, options = (
+        qnute.load(tmp_path / "results" / it).runs for it in ("measured", "options")
+    )
+    own = measured[measured["method"] == "measured"]
+    assert set(own["classical_help"]) == {"none"}
+    assert (own["algorithm_error"] < own["frozen_price_error"] / 2).all()
+    assert options["price"][[1, 3]].tolist() == pytest.approx([3.149026, 0.246416], rel=2e-3)
+    assert "jump" in (tmp_path / "results/options/fidelity_table.md").read_text()
