@@ -291,6 +291,7 @@ TRACED = RESUMABLE | {
 }
 # What these decide is in the run's id, so an edit to them need not outdate it.
 UNSTAMPED = {"declarations.py", "parameters.py", "spec.py", "registry.py"}
+UNSTAMPED |= {"words.py"}  # it only spells out the values in a warning
 
 
 def forget_cached_results():
