@@ -3,9 +3,10 @@
 import inspect
 import os
 import re
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from qnute.declarations import KINDS
 from qnute.errors import InputError
@@ -15,6 +16,23 @@ from qnute.run.spec import RunSpec
 from qnute.study.cases import canonical_keys
 from qnute.study.faults import Faults
 from qnute.study.keys import key_name
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def documented(function: Function) -> Function:
+    """Describe in its docstring, as they are declared, the parameters that it leaves out."""
+    text, last = inspect.getdoc(function) or "", "    **parameters: "
+    lines = []
+    for key in filter(None, map(PARAMETERS.get, inspect.signature(function).parameters)):
+        if f"\n    {key.name}: " not in text:
+            choices = [*map(repr, key.choices), *["a class of your own"] * (key.name in KINDS)]
+            line = f"    {key.name}: {key.description}" + f" Give {' or '.join(choices)}." * bool(
+                choices
+            )
+            lines.append(textwrap.fill(line, 96, subsequent_indent=8 * " ") + "\n")
+    function.__doc__ = text.replace(last, "".join(lines) + last)
+    return function
 
 
 class Arguments:

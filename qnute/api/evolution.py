@@ -15,10 +15,12 @@ from qnute.algorithm.reference import rounding_decides, solve
 from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.algorithm.stepper import Stepper
 from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
-from qnute.api.arguments import Arguments, refuse_hardware
-from qnute.api.generators import Posed, pose, pose_problem
+from qnute.api.arguments import Arguments, documented, refuse_hardware
+from qnute.api.generators import pose, pose_problem
 from qnute.backends.base import Backend
+from qnute.declarations import Parameters
 from qnute.errors import AccuracyWarning, DivergedError
+from qnute.problems.model import Model
 from qnute.run.summary import likely_causes
 from qnute.types import Array, Times, Values
 
@@ -36,6 +38,7 @@ class EvolutionResult:
     classical_help: str = "none"  # or "preparation" or "propagator", as in a study's results
 
 
+@documented
 def evolve(
     generator: Any,
     initial: Any = None,
@@ -69,25 +72,8 @@ def evolve(
             of your own, which brings its initial values and takes `qubits`.
         initial: u(0): 2ⁿ numbers, or a `QuantumCircuit` that prepares them from |0…0⟩.
         time: How long to evolve for.
-        steps: The number of time steps.
         jumps: The times at which a function L(t) jumps. L is otherwise read only in the middle
             of each step, so a pulse between two such moments would be missed.
-        domain_size: D, how many qubits a gate may act on. By default all of them.
-        method: How a step changes the circuit: a method's name, or a class of your own.
-        stepper: Where a step aims: "first_order", "exponential", or a class of your own.
-        regularisation: The δ of each fit. By default it adapts to the step and the noise.
-        layers: Of the variational method's circuit.
-        rescale: How the norm is recovered: "norm", "boundary" or "ground_state".
-        readout: "signed" amplitudes, or the "magnitude" that one setting gives.
-        max_rotations: At most this many Pauli rotations a step.
-        pick: Which rotations to keep under that limit: "random" or "largest".
-        backend: "statevector", "shots", "aer", "ibm", or a class of your own.
-        shots: Shots for each measurement setting.
-        estimator: Fit "direct" from the counts, or to the state found by "tomography".
-        device: A fake device whose noise to use, such as "fake_manila".
-        circuit: Prepare each state afresh ("compressed"), or append each step ("cumulative").
-        mitigation: Whether to correct a device's read-out errors.
-        seed: Seeds all randomness.
         **parameters: The short names of a study file, such as `D`, and a plug-in's parameters.
 
     Returns:
@@ -113,27 +99,27 @@ def evolve(
     arguments = Arguments(evolve, written | parameters, problem=generator if is_problem else None)
     with arguments.read() as given:
         given = {"maturity": 1.0, "steps": 500} | given  # noqa: PLW2901
-        posed = (
+        spec, model = (
             pose_problem(given, initial) if is_problem else pose(generator, initial, jumps, given)
         )
-        refuse_hardware(posed.spec)
-        idle = arguments.idle(given, posed.spec)
-        result, substeps = _evolved(posed)
-    causes = likely_causes(posed.spec.parameters, result.residuals[1:].mean(), substeps)
-    judging = posed.schedule
+        refuse_hardware(spec)
+        idle = arguments.idle(given, spec)
+        result, substeps = _evolved(spec.parameters, model)
+    causes = likely_causes(spec.parameters, result.residuals[1:].mean(), substeps)
+    judging = model.schedule
     if isinstance(judging, SampledSchedule):
         judging = judging.finer()
         causes.append("a generator that changes within a step (give jumps, or take more steps)")
-    for message in [*idle, *posed.cautions, *_cautions(result, judging, posed.initial, causes)]:
+    for message in [*idle, *model.cautions, *_cautions(result, judging, model.initial, causes)]:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return result
 
 
-def _evolved(posed: Posed) -> tuple[EvolutionResult, int]:
+def _evolved(run: Parameters, model: Model) -> tuple[EvolutionResult, int]:
     """The result, and the most sub-steps that a step took."""
-    run, (state, norm) = posed.spec.parameters, normalise(posed.initial)
+    state, norm = normalise(model.initial)
     backend: Backend = run.parts["backend"](run, state)
-    evolution = Evolution(posed.schedule, backend, run)
+    evolution = Evolution(model.schedule, backend, run)
     taken: list[Step] = []
     try:
         for step in evolution:
@@ -145,7 +131,7 @@ def _evolved(posed: Posed) -> tuple[EvolutionResult, int]:
     times, states = np.linspace(0, run.maturity, run.steps + 1), gather(taken, "readout")
     with np.errstate(all="ignore"):
         growth = np.exp(gather(taken, "log_growth"))
-        norms = np.abs(posed.anchor.scales(times, states)) if posed.anchor else norm * growth
+        norms = np.abs(model.anchor.scales(times, states)) if model.anchor else norm * growth
     if not np.isfinite(norms).all():
         raise DivergedError(
             f"Diverged at step {np.argmin(np.isfinite(norms))}: the norm left the floating-point "

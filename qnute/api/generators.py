@@ -1,7 +1,6 @@
 """From what `evolve` is given to a schedule of generators."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,25 +11,17 @@ from qnute.algebra.vectors import normalise
 from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.errors import InputError
 from qnute.inputs.library import Library
-from qnute.problems.model import Anchor, ground_state_anchor
+from qnute.problems.model import Model, ground_state_anchor
 from qnute.problems.operator.problem import OwnOperator
 from qnute.registry import REGISTRY
 from qnute.run.spec import RunSpec, resolve, settle
 from qnute.study.checks import check_memory, check_parameters, check_run
 from qnute.study.estimate import resources
-from qnute.types import Values
 
 
-@dataclass(frozen=True)
-class Posed:
-    spec: RunSpec
-    initial: Values
-    schedule: Schedule
-    anchor: Anchor | None
-    cautions: list[str] = field(default_factory=list)
-
-
-def pose(generator: Any, initial: Any, jumps: Iterable[float], given: Mapping[str, Any]) -> Posed:
+def pose(
+    generator: Any, initial: Any, jumps: Iterable[float], given: Mapping[str, Any]
+) -> tuple[RunSpec, Model]:
     time, steps, moments = given["maturity"], given["steps"], _moments(jumps)
     if initial is None:
         raise InputError("initial: is missing. Give u(0), as numbers or as a circuit.")
@@ -46,16 +37,18 @@ def pose(generator: Any, initial: Any, jumps: Iterable[float], given: Mapping[st
     anchor = ground_state_anchor(schedule, vector) if run.rescale == "ground_state" else None
     idle = ["jumps has no effect here. It applies when generator is a function of time."]
     is_idle = moments and not isinstance(schedule, SampledSchedule)
-    return Posed(spec, vector, schedule, anchor, idle if is_idle else [])
+    axes, cautions = {"Basis state": np.arange(first.size)}, idle if is_idle else []
+    return spec, Model(
+        axes=axes, initial=vector, schedule=schedule, anchor=anchor, cautions=cautions
+    )
 
 
-def pose_problem(given: Mapping[str, Any], initial: Any) -> Posed:
+def pose_problem(given: Mapping[str, Any], initial: Any) -> tuple[RunSpec, Model]:
     if initial is not None:
         raise InputError("initial: a Problem brings its own initial values. Leave it out.")
     spec = resolve({**given, "store_every": 1}, Library(Path()))
     check_run(spec)
-    model = spec.parameters.parts["problem"](spec.parameters).model
-    return Posed(spec, model.initial, model.schedule, model.anchor, model.cautions)
+    return spec, spec.parameters.parts["problem"](spec.parameters).model
 
 
 def _moments(jumps: Iterable[float]) -> list[float]:

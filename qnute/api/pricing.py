@@ -12,7 +12,7 @@ import numpy as np
 
 from qnute.algorithm.method import Method
 from qnute.algorithm.stepper import Stepper
-from qnute.api.arguments import Arguments, refuse_hardware
+from qnute.api.arguments import Arguments, documented, refuse_hardware
 from qnute.api.quote import Quote, quote_of
 from qnute.backends.base import Backend
 from qnute.errors import AccuracyWarning, DivergedError, InputError
@@ -30,6 +30,7 @@ __all__ = ["Quote", "assumed_inputs", "price"]
 _MOST_SPOTS_WARNED_OF = 3
 
 
+@documented
 def price(
     option: str = "call",
     *,
@@ -96,54 +97,8 @@ def price(
             a surface's or Heston's grid.
         contracts: Named lists of legs, each a mapping with `type`, `strike` and `weight`.
         curves: Named mappings from a calendar time to the value from then on.
-        problem: The model: "black_scholes", "two_assets", "heston", or a class of your own.
-        strike: The strike; for a butterfly, the middle one.
-        strike_low: The lower strike of a spread, strangle or butterfly.
-        strike_high: Its upper strike.
-        cash: What a digital pays.
-        maturity: The time to expiry, in years.
-        rate: The risk-free rate per year, continuously compounded.
-        volatility: The volatility per √year.
-        dividend_yield: The dividend yield per year, continuously compounded.
-        rate_curve: A name from `curves`, in place of `rate`.
-        volatility_curve: A name from `curves`, in place of `volatility`.
-        dividend_curve: A name from `curves`, in place of `dividend_yield`.
-        barrier: The asset price that knocks the contract out or in, if it is ever touched.
-        barrier_type: "down_out", "up_out", "down_in" or "up_in".
-        rebate: Cash that a knock-out pays at the hit, or a knock-in at expiry without one.
-        elasticity: β of the CEV model, in which σ(x) = volatility · (x/spot)^(β − 1).
-        volatility_surface: The path of a table of local volatilities by price and time.
-        spot_2: Today's price of the second asset. By default `spot`.
-        volatility_2: The second asset's volatility.
-        dividend_yield_2: The second asset's dividend yield.
-        correlation: Of the two assets, or in Heston's model of the price and its variance.
-        variance: Today's variance in Heston's model.
-        mean_reversion: The rate at which that variance returns to `long_variance`.
-        long_variance: Its level in the long run.
-        vol_of_variance: Its own volatility.
         qubits: n. The grid has 2ⁿ points; 8 qubits give about five digits. Two axes need about
             14, and so `method="staircase"`.
-        grid: Even in ln x ("log"), or even in x ("linear").
-        x_min: The grid's lower end. By default it lies well below the strikes and the spot.
-        x_max: The grid's upper end, likewise.
-        smoothing: Whether to average the payoff over the cell that holds each strike.
-        steps: The number of time steps.
-        domain_size: D, how many qubits a gate may act on. By default all of them.
-        method: How a step changes the circuit: a method's name, or a class of your own.
-        stepper: Where a step aims: "first_order", "exponential", or a class of your own.
-        regularisation: The δ of each fit. By default it adapts to the step and the noise.
-        layers: Of the variational method's circuit.
-        rescale: How the norm is recovered: "norm", "boundary" or "ground_state".
-        readout: "signed" amplitudes, or the "magnitude" that one setting gives.
-        max_rotations: At most this many Pauli rotations a step.
-        pick: Which rotations to keep under that limit: "random" or "largest".
-        backend: "statevector", "shots", "aer", "ibm", or a class of your own.
-        shots: Shots for each measurement setting.
-        estimator: Fit "direct" from the counts, or to the state found by "tomography".
-        device: A fake device whose noise to use, such as "fake_manila".
-        circuit: Prepare each state afresh ("compressed"), or append each step ("cumulative").
-        mitigation: Whether to correct a device's read-out errors.
-        seed: Seeds all randomness.
         **parameters: The short names of a study file, such as `D`, and a plug-in's parameters.
 
     Returns:

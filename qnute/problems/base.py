@@ -2,9 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -81,23 +81,16 @@ class Problem(Component, ABC):
         model, shown = self.model, self.model.shown
         axes = [model.x[shown], *list(model.axes.values())[1:]]
         prices = model.values(np.array([model.schedule.time]), vector)[0]
+        growth = model.schedule.last @ (prices / model.weight) * model.weight
+        return self.greeks_from(axes, prices[shown], growth[shown])
 
-        def theta() -> float:
-            growth = model.schedule.last @ (prices / model.weight) * model.weight
-            return -self.derivative(axes, growth[shown], ())
-
-        return self.greeks_of(axes, prices[shown], theta)
-
-    def greeks_of(
-        self, axes: Sequence[Points], prices: Values, theta: Callable[[], float]
+    def greeks_from(
+        self, axes: Sequence[Points], prices: Values, growth: Values, power: float = 1.0
     ) -> dict[str, float]:
-        return self.derivatives_of(axes, prices) | {"theta": theta()}
-
-    def derivatives_of(self, axes: Sequence[Points], prices: Values) -> dict[str, float]:
-        return {name: self.derivative(axes, prices, by) for name, by in self.derivatives.items()}
-
-    def derivative(self, axes: Sequence[Points], values: Values, orders: Sequence[int]) -> float:
-        return derivative_at(axes, values, self.point or (), orders)
+        # `growth` is ∂u/∂τ at the same points.
+        read = partial(derivative_at, axes, point=self.point or (), power=power)
+        greeks = {name: read(prices, orders=orders) for name, orders in self.derivatives.items()}
+        return greeks | {"theta": -read(growth)}
 
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
         # Changes of parameters for the judge to try, the smallest first.

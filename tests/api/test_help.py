@@ -21,7 +21,7 @@ def test_the_signature_shows_every_parameter_with_its_default(function):
         for each in REGISTRY.components.values()
         if each.kind != "problem" or (each.priced and function is qnute.price)
     ]
-    assert {key.name for owner in owners for key in owner.parameters} <= shown.keys()
+    assert {key.name for owner in owners for key in owner.all_parameters()} <= shown.keys()
     for name, item in shown.items():
         assert f"{name}: " in function.__doc__
         assert item.annotation is not item.empty

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from qnute.algorithm.reference import solution
 from qnute.algorithm.schedule import SampledSchedule
 from qnute.algorithm.trust import TRUSTED_ERROR, in_words
@@ -70,7 +68,8 @@ class Judge:
         """The closed form, or else extrapolated: halved cells and steps err a quarter as much."""
         if self._exact:
             return self._exact
-        qubits = int(np.clip(self._run.qubits + self._axes, *self._limits[:2]))
+        limits = self._limits
+        qubits = min(max(self._run.qubits + self._axes, limits.judging_qubits), limits.most_qubits)
         steps = max(self._run.steps // 2, _LEAST_JUDGING_STEPS)
         grid = self._problem.automatic_grid
         coarse = self._solved(grid | {"qubits": qubits - self._axes, "steps": steps})

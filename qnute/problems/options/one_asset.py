@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from qnute.declarations import Parameters
 from qnute.errors import InputError
-from qnute.problems.model import Curve
+from qnute.problems.model import Curve, Model
 from qnute.problems.options.contracts.barrier import Barrier
 from qnute.problems.options.encoding import ASSET_AXIS, Encoding, KnockIn, KnockOut
 from qnute.problems.options.grid import PriceGrid
@@ -17,7 +18,7 @@ from qnute.problems.options.local_volatility import LocalVolatility, PowerLaw
 from qnute.problems.options.parameters import OF_ONE_ASSET, PRICE
 from qnute.problems.options.problem import Option
 from qnute.problems.options.uneven_grid import UnevenGrid
-from qnute.problems.space.derivatives import derivative_at
+from qnute.problems.space.derivatives import polynomial_weights
 from qnute.types import Array, Points, Times, Values
 
 # Once the payoff passes this many strikes, its far end would take the state's digits from the
@@ -36,6 +37,7 @@ class OneAsset(Option):
     """
 
     inherited = OF_ONE_ASSET
+    is_diffusion = False  # of `volatility` alone, so that the equation itself gives theta
     automatic_grid = {"grid": "log", "x_min": None, "x_max": None, "smoothing": True}
 
     def __init__(self, run: Parameters) -> None:
@@ -60,8 +62,8 @@ class OneAsset(Option):
     def grid(self) -> Mapping[str, Points]:
         return {ASSET_AXIS: self.price_grid.x}
 
-    def grid_cautions(self) -> list[str]:
-        return self.price_grid.cautions()
+    def build(self) -> Model:
+        return replace(super().build(), cautions=self.price_grid.cautions())
 
     def encoding(self) -> Encoding:
         if self.barrier is None:
@@ -98,19 +100,22 @@ class OneAsset(Option):
 
         return prices
 
-    def derivative(self, axes: Sequence[Points], values: Values, orders: Sequence[int]) -> float:
+    def greeks_from(
+        self, axes: Sequence[Points], prices: Values, growth: Values, power: float = 1.0
+    ) -> dict[str, float]:
         [x], spot, barrier = axes, self.run.spot, self.barrier
+        if barrier and not barrier.knocks_in and barrier.is_touched(spot):
+            return {"price": barrier.rebate, "delta": 0.0, "gamma": 0.0, "theta": 0.0}
         if barrier:  # prices have a kink there, so only the spot's own side counts
             own = (barrier.is_touched(x) == barrier.is_touched(spot)) | (x == barrier.level)
-            x, values = x[own], values[own]
-        # A large σ√T means wide cells, over which prices go as a + b√x + cx. So use √x.
-        large = (
-            self.volatility.today(spot).deviation(np.array(self.run.maturity)) > _LARGE_DEVIATION
-        )
-        return derivative_at([x], values, [spot], orders, power=0.5 if large and x[0] > 0 else 1)
-
-    def greeks(self, vector: Array) -> dict[str, float]:
-        return self._once_knocked_out() or super().greeks(vector)
+            x, prices, growth = x[own], prices[own], growth[own]
+        today = self.volatility.today(spot)
+        if today.deviation(np.array(today.maturity)) > _LARGE_DEVIATION and x[0] > 0:
+            power = 0.5  # over such wide cells, prices go as a + b√x + cx
+        greeks = super().greeks_from([x], prices, growth, power)
+        if self.is_diffusion:
+            greeks["theta"] = today.theta(spot, greeks["price"], greeks["delta"], greeks["gamma"])
+        return greeks
 
     def exact_greeks(self) -> dict[str, float] | None:
         spot, market, time = self.run.spot, self.market, self.run.maturity
@@ -120,8 +125,7 @@ class OneAsset(Option):
         x, times = spot * np.exp(gap * np.arange(-_PROBES, _PROBES + 1)), time * _TIME_PROBES
         if (prices := self.closed_form(x, times)) is None:
             return None
-        theta = -derivative_at([times], prices[:, _PROBES], [time], [1])
-        return self._once_knocked_out() or self.greeks_of([x], prices[-1], lambda: theta)
+        return self.greeks_from([x], prices[-1], polynomial_weights(times - time)[1] @ prices)
 
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
         automatic = {"qubits": qubits} | self.automatic_grid
@@ -132,12 +136,6 @@ class OneAsset(Option):
         low, high = float(f"{x[0] / room:.3g}"), float(f"{x[-1] * room:.3g}")
         if PRICE["at_least"] < low < x[0] and x[-1] < high < PRICE["at_most"]:
             yield automatic | {"x_min": low, "x_max": high}
-
-    def _once_knocked_out(self) -> dict[str, float] | None:
-        barrier = self.barrier
-        if barrier is None or barrier.knocks_in or not barrier.is_touched(self.run.spot):
-            return None
-        return {"price": barrier.rebate, "delta": 0.0, "gamma": 0.0, "theta": 0.0}
 
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:

@@ -110,12 +110,8 @@ class Option(Problem):
             offset=offset,
             weight=weight,
             typical_size=self.size,
-            cautions=self.grid_cautions(),
             shown=encoding.shown,
         )
-
-    def grid_cautions(self) -> list[str]:
-        return []
 
     def results(self) -> Mapping[str, float | None]:
         bond = self.model.offset(np.zeros(1)).item()

@@ -41,6 +41,10 @@ class Leg:
     def is_digital(self) -> bool:
         return self.type.startswith("digital")
 
+    def value(self, cash: Array, asset: Array) -> Array:
+        # From the values of 1 and of the asset, each paid only if the leg is exercised.
+        return self.weight * (cash if self.is_digital else self.side * (asset - self.strike * cash))
+
 
 def legs_of(run: Parameters) -> list[Leg]:
     if "option" in run.definitions:

@@ -57,9 +57,7 @@ class _Paths:
         beyond = self.if_untouched(barrier.level if barrier.is_touched(leg.strike) else leg.strike)
         if leg.side != barrier.side:  # it pays between the barrier and its strike
             beyond = self.if_untouched(barrier.level) - beyond
-        cash, asset = beyond
-        value = cash if leg.is_digital else leg.side * (asset - leg.strike * cash)
-        return np.asarray(leg.weight * value)
+        return leg.value(*beyond)
 
     def if_untouched(self, level: float) -> Array:
         """Of 1, and of the asset, paid at expiry if it ends beyond `level` without a touch."""

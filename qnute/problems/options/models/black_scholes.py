@@ -1,6 +1,6 @@
 """One asset whose volatility is a constant, a curve, a power of its price, or a table."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,7 @@ from qnute.problems.options.models.black_scholes_form import exact_greeks, exact
 from qnute.problems.options.one_asset import OneAsset
 from qnute.problems.options.uneven_grid import EndlessGrid, UnevenGrid
 from qnute.problems.space.stencil import Stencil
-from qnute.types import Array, Points, Times, Values
+from qnute.types import Array, Points, Times
 
 if TYPE_CHECKING:
     from qnute.problems.options.models.cev_form import CevForm
@@ -36,7 +36,7 @@ class BlackScholes(OneAsset):
     parameters = declared.OF_BLACK_SCHOLES
     columns = declared.AT_THE_SPOT | {"bond": "The face value added to the payoff."}
     sections = declared.SECTIONS
-    steady = True
+    steady = is_diffusion = True
 
     def __init__(self, run: Parameters) -> None:
         super().__init__(run)
@@ -102,13 +102,6 @@ class BlackScholes(OneAsset):
         if self._is_local or self.barrier:
             return super().exact_greeks()
         return exact_greeks(self.legs, self.market, self.run.spot)
-
-    def greeks_of(
-        self, axes: Sequence[Points], prices: Values, theta: Callable[[], float]
-    ) -> dict[str, float]:
-        """Theta follows from the others, by the equation itself."""
-        greeks, spot = self.derivatives_of(axes, prices), self.run.spot
-        return greeks | {"theta": self.volatility.today(spot).theta(spot, **greeks)}
 
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
         if self._cev:

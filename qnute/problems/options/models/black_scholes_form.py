@@ -19,18 +19,18 @@ def exact_prices(legs: Sequence[Leg], market: Market, x: Points, times: Times) -
     later = times[times > 0, None]
     discount, deviation = market.discount(later), market.deviation(later)
     forward = x * market.dividend_discount(later) / discount
-    total = np.zeros_like(forward)
-    for leg in legs:
-        with np.errstate(divide="ignore"):
-            lower = np.log(forward / leg.strike) / deviation - deviation / 2
-        exercised = _normal_cdf(leg.side * lower)
-        if leg.is_digital:
-            total += leg.weight * exercised
-        else:
-            asset = forward * _normal_cdf(leg.side * (lower + deviation))
-            total += leg.weight * leg.side * (asset - leg.strike * exercised)
-    prices[times > 0] = discount * total
+    values = (leg.value(*exercised(leg.side, forward, leg.strike, deviation)) for leg in legs)
+    prices[times > 0] = discount * sum(values)
     return prices
+
+
+def exercised(
+    side: int, forward: Array, strike: Array | float, deviation: Array | float
+) -> tuple[Array, Array]:
+    """The chance that a lognormal asset ends on that side of the strike, and its mean there."""
+    with np.errstate(divide="ignore", over="ignore"):
+        lower = np.log(forward / np.maximum(strike, 0)) / deviation - deviation / 2
+    return _normal_cdf(side * lower), forward * _normal_cdf(side * (lower + deviation))
 
 
 def exact_greeks(legs: Sequence[Leg], market: Market, spot: float) -> dict[str, float]:

@@ -41,8 +41,7 @@ class CevForm:
             chance, share = (one, other) if self._power > 0 else (1 - other, kept - one)
             if leg.side < 0:
                 chance, share = 1 - chance, kept - share
-            value = chance if leg.is_digital else leg.side * (forward * share - leg.strike * chance)
-            total += leg.weight * value
+            total += leg.value(chance, forward * share)
         prices[times > 0] = self._market.discount(later) * total
         return prices
 

@@ -10,14 +10,15 @@ import numpy as np
 
 from qnute.declarations import Parameters
 from qnute.problems.options.contracts.pairs import CONTRACTS
+from qnute.problems.options.models.black_scholes_form import exercised
+from qnute.problems.space.derivatives import polynomial_weights
 from qnute.types import Array
 
 _REACH = 9.0  # of the integral, in standard deviations
 _PANELS, _NODES_A_PANEL = 2000, 4
 _BUMP = 0.005  # for the Greeks, as a share of the maturity, or of a spot times σ√T
-# Five-point differences, of fourth order.
 _OFFSETS = np.arange(-2, 3)
-_SLOPE, _CURVATURE = np.array([[1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
+_, _SLOPE, _CURVATURE = polynomial_weights(_OFFSETS)
 
 
 def exact_greeks(run: Parameters, spot: float, spot_2: float) -> dict[str, float]:
@@ -47,7 +48,11 @@ def exact_price(run: Parameters, spot: float, spot_2: float, time: float) -> flo
     forward = spot * np.exp((run.rate - run.dividend_yield) * time + shared * z - shared**2 / 2)
 
     def on_first(level: Array | float) -> Array:
-        return _black(side, forward, level, deviation * math.sqrt(1 - run.correlation**2))
+        """A call or put on S₁, whose strike may be negative."""
+        if not (rest := deviation * math.sqrt(1 - run.correlation**2)):
+            return np.asarray(np.maximum(side * (forward - level), 0))
+        chance, asset = exercised(side, forward, level, rest)
+        return np.asarray(side * (asset - level * chance))
 
     second_pays = np.maximum(side * (second - strike), 0)
     if family == "spread":
@@ -68,16 +73,3 @@ def _normal_quadrature(reach: float, kinks: list[float]) -> tuple[Array, Array]:
     halves = np.diff(edges)[:, None] / 2
     z = edges[:-1, None] + halves * (1 + nodes)
     return z.ravel(), (halves * weights * np.exp(-(z**2) / 2)).ravel() / math.sqrt(2 * math.pi)
-
-
-def _black(side: int, forward: Array, strike: Array | float, deviation: float) -> Array:
-    """The mean payoff of a call or put on a lognormal asset. The strike may be negative."""
-    from scipy.special import ndtr  # noqa: PLC0415 (slow to import)
-
-    if not deviation:
-        return np.asarray(np.maximum(side * (forward - strike), 0))
-    with np.errstate(divide="ignore", over="ignore"):
-        upper = np.log(forward / np.maximum(strike, 0)) / deviation + deviation / 2
-    return np.asarray(
-        side * (forward * ndtr(side * upper) - strike * ndtr(side * (upper - deviation)))
-    )
