@@ -26,10 +26,11 @@ from tests.workflow.harness import NO_FIGURES, assert_same_numbers, snakemake_co
 _COLLECT = """
 import sys, time
 from pathlib import Path
-from qnute.store.collect import collect
+from qnute.store.collect import write_study
+from qnute.store.runs import read_run
 folders = sorted(Path("runs").iterdir())[: int(sys.argv[1])]
 started = time.perf_counter()
-collect(folders, Path("study"))
+write_study(map(read_run, folders), Path("study"))
 print(time.perf_counter() - started)
 """
 

@@ -11,7 +11,8 @@ from qnute.jobs.simulate import simulate
 from qnute.registry import REGISTRY
 from qnute.run.run import Run
 from qnute.run.spec import settle
-from qnute.store.collect import collect
+from qnute.store.collect import write_study
+from qnute.store.runs import read_run
 from qnute.study.loading import load_study
 
 ROOT = Path(__file__).parents[1]
@@ -47,6 +48,10 @@ def run(**config):
 
 def summary(**config):
     return run(**config).summary
+
+
+def collect(run_folders, study_folder):
+    write_study(map(read_run, run_folders), study_folder)
 
 
 def stored_study(results, **config):

@@ -13,12 +13,11 @@ from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
 from qnute.registry import PARAMETERS
 from qnute.run.run import Run
-from qnute.store.collect import collect
 from qnute.store.schemas import SCHEMAS
 from qnute.study.keys import key_name
 from qnute.study.loading import load_study
 from qnute.study.settings import SETTINGS
-from tests.support import PAPER, ROOT, spec_of
+from tests.support import PAPER, ROOT, collect, spec_of
 
 FORMAT_1 = ROOT / "tests/data/format_1"
 FORMAT_2 = ROOT / "tests/data/format_2"

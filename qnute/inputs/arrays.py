@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from qnute.errors import InputError
 from qnute.inputs.cells import files
-from qnute.inputs.cells.files import MOST_ARRAY_BYTES, file_digest
+from qnute.inputs.cells.files import MOST_ARRAY_BYTES
 from qnute.inputs.cells.grid import Grid, Line
 from qnute.inputs.cells.text import uncommented_lines
 from qnute.inputs.labelled_terms import is_labelled, read_labelled
@@ -21,8 +21,6 @@ from qnute.inputs.matrix_market import is_matrix_market, read_matrix_market
 from qnute.inputs.openfermion import is_openfermion, read_openfermion
 from qnute.inputs.reading import Reading, counted, described
 from qnute.inputs.tables import as_columns, as_operator, is_in_order, read_table
-
-__all__ = ["file_digest", "read_numbers", "read_operator"]
 
 _OPERATOR_FORMATS = (
     "a Pauli list (`XX 0.5` on each line) or a matrix as text or .xlsx, OpenFermion's or HamLib's "

@@ -10,17 +10,12 @@ from typing import Any
 import pyarrow as pa
 
 from qnute.store.parquet import TableWriter, table_writer
-from qnute.store.runs import StoredRun, read_run
+from qnute.store.runs import StoredRun
 from qnute.store.schemas import SCHEMAS, label_names, runs_schema
 from qnute.study.axes import AxisFinder
 from qnute.study.case_table import CaseTable
 
 _ROWS_AT_ONCE = 256
-
-
-def collect(run_folders: Iterable[Path], study_folder: Path) -> None:
-    """Write the study's Parquet files."""
-    write_study(map(read_run, run_folders), study_folder)
 
 
 def write_study(

@@ -11,7 +11,8 @@ import openpyxl
 import pytest
 
 from qnute import InputError
-from qnute.inputs.arrays import file_digest, read_numbers, read_operator
+from qnute.inputs.arrays import read_numbers, read_operator
+from qnute.inputs.cells.files import file_digest
 from qnute.inputs.surfaces import read_surface
 from tests.inputs.books import bytes_of
 from tests.support import build_problem, how_files_were_read, spec_of, study
@@ -183,7 +184,7 @@ def test_a_far_formatted_cell_costs_little(read):
 def test_reading_text_loads_no_library_for_workbooks(save):
     code = (
         "import sys, pathlib; from qnute.inputs import arrays, surfaces; "
-        "surfaces.read_surface('s.csv', arrays.file_digest(pathlib.Path('s.csv'))); "
+        "surfaces.read_surface('s.csv', arrays.files.file_digest(pathlib.Path('s.csv'))); "
         "print(*sys.modules)"
     )
     save("s.csv", text_of(SURFACE, ","))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from qnute.errors import InputError
-from qnute.inputs.arrays import file_digest
+from qnute.inputs.cells.files import file_digest
 from qnute.inputs.surfaces import read_surface
 from tests.problems.exotic_oracle import (
     STRIKE,

@@ -24,11 +24,10 @@ from qnute.run.run import Run
 from qnute.store import run_files, schemas
 from qnute.store.checkpoint import Checkpoint
 from qnute.store.code import Code, code_of
-from qnute.store.collect import collect
 from qnute.store.fingerprints import fingerprint
 from qnute.store.runs import read_run, write_run
 from qnute.store.schemas import SCHEMAS
-from tests.support import PAPER_GRID, ROOT, spec_of, stored_study
+from tests.support import PAPER_GRID, ROOT, collect, spec_of, stored_study
 
 CURVED = {"rate_curve": "r", "curves": {"r": {0: 0.01, 1.1: 0.05}}}
 RESUMABLE = {
