@@ -1,12 +1,12 @@
 """Rebuilding a stored run's circuit, for `qnute circuit`."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from qiskit import QuantumCircuit, qasm3, qpy
 
-from qnute.backends.base import Backend
 from qnute.backends.ibm.journal import Journal, OtherCircuitsError
 from qnute.circuits.synthesis import append_rotations, preparation_circuit
 from qnute.errors import InputError
@@ -15,7 +15,7 @@ from qnute.run.spec import RunSpec
 from qnute.store.atomic import atomic_path
 from qnute.store.run_files import has_tables, journal_path
 from qnute.store.runs import read_run
-from qnute.types import Array, State
+from qnute.types import Array
 
 MOST_EXPORTED_ROTATIONS = 5_000_000
 
@@ -43,7 +43,7 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
         )
     if spec.on_hardware and not cumulative and appends:
         return preparation_circuit(_last_measured_state(store, spec, summary["settings"]))
-    run = Run(spec, lambda _, initial: _backend(store, spec, initial))
+    run = _from_journal(store, spec) if spec.on_hardware else Run(spec)
     ideal = run.backend.ideal
     ideal.keeps_parts |= cumulative
     try:
@@ -68,7 +68,7 @@ def rebuild_circuit(store: Path, run_id: str, kind: str | None) -> QuantumCircui
 
 
 def write_circuit(circuit: QuantumCircuit, path: Path, form: str) -> None:
-    with atomic_path(path) as partial, partial.open("wb") as file:
+    with atomic_path(path) as staged, staged.open("wb") as file:
         if form == "qpy":
             qpy.dump(circuit, file)
         else:
@@ -105,12 +105,9 @@ def _last_measured_state(store: Path, spec: RunSpec, circuits_run: int) -> Array
     return numbers if len(numbers) == 1 << spec.parameters.qubits else numbers.view(complex)
 
 
-def _backend(store: Path, spec: RunSpec, initial: State) -> Backend:
-    if not spec.on_hardware:
-        simulator: Backend = spec.parameters.parts["backend"](spec.parameters, initial)
-        return simulator
+def _from_journal(store: Path, spec: RunSpec) -> Run:
     from qnute.backends.ibm.hardware import Hardware  # noqa: PLC0415 (optional)
     from qnute.backends.ibm.jobs import JournalledJobs  # noqa: PLC0415
 
     jobs = JournalledJobs(Journal(journal_path(store, spec.run_id)))
-    return Hardware(spec.parameters, initial, jobs)
+    return Run(spec, partial(Hardware, jobs=jobs))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from qiskit_ibm_runtime import Sampler
 
 from qnute import InputError
-from qnute.backends.ibm import sampler
 from qnute.backends.measurement.mitigation import corrections, mitigate
 from qnute.backends.measurement.settings import settings_for
 from qnute.circuits.devices import fake_target
@@ -33,8 +33,13 @@ def test_the_call_survives_fake_manila():
 
 @pytest.mark.parametrize("circuit", ["compressed", "cumulative"])
 def test_every_circuit_fits_a_156_qubit_device(monkeypatch, circuit):
-    jobs, submit = [], sampler.submit
-    monkeypatch.setattr(sampler, "submit", lambda *args: jobs.append(args[1]) or submit(*args))
+    jobs, submit = [], Sampler.run
+
+    def note_and_submit(sampler, circuits, shots):
+        jobs.append(circuits)
+        return submit(sampler, circuits, shots=shots)
+
+    monkeypatch.setattr(Sampler, "run", note_and_submit)
     config = {"qubits": 3, "steps": 2, "maturity": 0.2, "shots": 2000, "circuit": circuit}
     result = summary(backend="ibm", device="fake_fez", **config, **PAPER_GRID)
     target = fake_target("fake_fez")

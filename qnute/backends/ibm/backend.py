@@ -34,14 +34,15 @@ class Ibm(CircuitBackend):
     seconds_per_circuit = 0.1
 
     def counts(self, circuits: list["QuantumCircuit"], shots: int, seed: int) -> Counts:
-        from qnute.backends.ibm.sampler import submit  # noqa: PLC0415 (optional, and slow)
+        from qiskit_ibm_runtime import Sampler  # noqa: PLC0415 (optional, and slow)
 
         counts = np.zeros((len(circuits), len(self.state)), dtype=np.int64)
         for part, (rows, portion) in enumerate(split_into_jobs(len(circuits), shots)):
             options = {
                 "simulator": {"seed_simulator": self._simulator_seed(part) if part else seed}
             }
-            job = submit(self._simulator, [circuits[row] for row in rows], portion, options)
+            sampler = Sampler(mode=self._simulator, options=options)
+            job = sampler.run([circuits[row] for row in rows], shots=portion)
             counts[rows] += counts_of(job.result())
         return counts
 

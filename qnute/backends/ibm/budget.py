@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from qnute.backends.ibm.journal import Journal
-from qnute.backends.ibm.locks import locked
+from qnute.backends.ibm.journal import Journal, locked
 from qnute.errors import HardwareError
 
 MOST_JOBS_A_MINUTE = 5

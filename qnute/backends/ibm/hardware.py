@@ -63,11 +63,6 @@ class Hardware(CircuitBackend):
             compiler.move_to(patch)
         compiled = compiler.compile(settings)
         self._journal.begin_measurement(
-            number,
-            settings.masks,
-            self.state,
-            patch.physical,
-            places=compiled.places,
-            largest=compiled.largest,
+            number, settings.masks, self.state, patch.physical, compiled
         )
         return compiled.circuits

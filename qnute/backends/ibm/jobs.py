@@ -11,13 +11,13 @@ from http import HTTPStatus
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
+from qiskit_ibm_runtime import Sampler
 
 from qnute.backends.ibm import charges
 from qnute.backends.ibm.budget import Budget
 from qnute.backends.ibm.faults import http_status, is_refusal, patiently
 from qnute.backends.ibm.journal import Journal
 from qnute.backends.ibm.results import wait_for
-from qnute.backends.ibm.sampler import submit
 from qnute.backends.ibm.service import TAG_PREFIX, Connection
 from qnute.backends.ibm.sessions import Sessions
 from qnute.circuits.cost import split_into_jobs
@@ -143,7 +143,7 @@ class JournalledJobs:
             "environment": {"job_tags": [entry["tag"]]},
         }
         try:
-            job = submit(mode, circuits, shots, options)
+            job = Sampler(mode=mode, options=options).run(circuits, shots=shots)
         except Exception as error:
             if is_refusal(error):
                 self.journal.record(key, seconds=0)

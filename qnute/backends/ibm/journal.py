@@ -5,20 +5,22 @@ Each line adds fields to the entry under its `key`: "7" for measurement 7, "7.pa
 its jobs, and "session.id" for a session.
 """
 
+import fcntl
 import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qnute.backends.ibm.locks import locked
-from qnute.circuits.cost import Gates
 from qnute.errors import HardwareError, StoreError
 from qnute.provenance import FORMAT_VERSION, check_format
-from qnute.types import Array, Masks, State
+from qnute.types import Masks, State
+
+if TYPE_CHECKING:
+    from qnute.backends.compiler import Compiled
 
 Entry = dict[str, Any]
 
@@ -92,26 +94,23 @@ class Journal:
             )
         return entry
 
+    def last_qubits(self) -> list[int] | None:
+        """The physical qubits of the latest measurement, if there is one."""
+        measured = self.having("physical")
+        return measured[-1][1]["physical"] if measured else None
+
     def begin_measurement(
-        self,
-        number: int,
-        masks: Masks,
-        state: State,
-        physical: list[int],
-        *,
-        places: Array,
-        largest: Gates,
+        self, number: int, masks: Masks, state: State, physical: list[int], compiled: "Compiled"
     ) -> None:
         """Record what is about to be measured and where, with `moved_from` if that has changed."""
-        earlier = self.having("physical")
-        before = earlier[-1][1]["physical"] if earlier else physical
+        before = self.last_qubits() or physical
         self.record(
             str(number),
             masks=masks.tolist(),
             state=state.view(float).tolist(),
-            largest=[largest.two_qubit, largest.depth],
+            largest=[compiled.largest.two_qubit, compiled.largest.depth],
             physical=physical,
-            places=places.tolist(),
+            places=compiled.places.tolist(),
             **({} if before == physical else {"moved_from": before}),
         )
 
@@ -121,3 +120,26 @@ class Journal:
         with locked(self.path, wait=False):
             self.refresh()
             yield
+
+
+@contextmanager
+def locked(guarded: Path, *, wait: bool) -> Iterator[None]:
+    """Lock an empty file beside `guarded`, such as .run.jsonl.lock beside run.jsonl.
+
+    This also works on network file systems. On SMB, a file that is locked through one descriptor
+    cannot be used through another, so a file that holds data is never locked itself.
+    """
+    guarded.parent.mkdir(parents=True, exist_ok=True)
+    with guarded.with_name(f".{guarded.name}.lock").open("ab") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except (BlockingIOError, PermissionError):  # the latter is how SMB says "taken"
+            raise HardwareError(
+                f"Another process is at work on {guarded}. Wait for it, or end it."
+            ) from None
+        except OSError as error:
+            raise HardwareError(
+                f"Files in {guarded.parent} cannot be locked ({error.strerror}), so two processes "
+                "could pay for the same job. Keep the results on a file system with locks."
+            ) from None
+        yield

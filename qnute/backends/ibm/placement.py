@@ -15,8 +15,7 @@ def working_patch(patch: Patch, target: Target, journal: Journal, may_move: bool
     """`patch` itself if it still works, or else the patch to compile for from now on."""
     if patch.works_on(target):
         return patch
-    measured = journal.having("physical")
-    physical = measured[-1][1]["physical"] if measured else None
+    physical = journal.last_qubits()
     # A run stays where it was, whatever today's calibration favours.
     if physical and are_in_service(target, physical, patch.on_a_line):
         return Patch(patch.qubits, target, physical, on_a_line=patch.on_a_line)

@@ -1,6 +1,7 @@
 """The connection to IBM's service: the saved account, its devices, and finding its jobs."""
 
 import logging
+from functools import cached_property
 from typing import Any
 
 import qiskit_ibm_runtime as runtime
@@ -26,18 +27,15 @@ class Connection(Requests):
     def __init__(self, device: str, account: str | None) -> None:
         super().__init__()
         self.device_name, self._account = device, account
-        self._device: Any = None
         self.service = self.call(self._open_account)
         active = self.service.active_account() or {}
         self.secrets.add(active.get("token"))
         if not active.get("instance"):
             _log.warning("Your IBM account names no instance, so a paid one may be picked.")
 
-    @property
+    @cached_property
     def device(self) -> Any:
-        if self._device is None:
-            self._device = self.call(self._find_device)
-        return self._device
+        return self.call(self._find_device)
 
     def current_target(self) -> Target:
         """The device as it is calibrated now. The runtime would keep its first answer for ever."""

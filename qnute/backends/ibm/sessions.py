@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from operator import methodcaller
 from typing import Any
 
 import qiskit_ibm_runtime as runtime
@@ -32,7 +33,7 @@ class Sessions:
         self._current = None
         for key, entry in self._journal.having("session_id"):
             if not entry.get("closed"):
-                self._ask(_close, entry["session_id"])
+                self._ask(methodcaller("close_session", entry["session_id"]))
                 self._journal.record(key, closed=True)
 
     def settle(self) -> None:
@@ -44,7 +45,7 @@ class Sessions:
             if entry.get("settled"):
                 continue
             session_id = entry["session_id"]
-            details = self._ask(_details, session_id) or {}
+            details = self._ask(partial(_details, session_id)) or {}
             jobs = [job for _, job in self._journal.having("session", equal_to=session_id)]
             in_jobs = sum(job["seconds"] for job in jobs)
             billed = details.get("elapsed_time")
@@ -53,20 +54,16 @@ class Sessions:
             settled = bool(ended) and all(job.get("settled") for job in jobs if "job_id" in job)
             self._journal.record(key, seconds=seconds, settled=settled)
 
-    def _ask(self, request: Callable[[Any, str], Any], session_id: str) -> Any:
+    def _ask(self, request: Callable[[Any], Any]) -> Any:
         # `Session.from_id` would need the device, which may have been retired.
         answer = None
         for client in self._connection.clients().values():
             with suppress(NotFoundError):
-                answer = self._connection.call(partial(request, client, session_id)) or answer
+                answer = self._connection.call(partial(request, client)) or answer
         return answer
 
 
-def _close(client: Any, session_id: str) -> None:
-    client.close_session(session_id)
-
-
-def _details(client: Any, session_id: str) -> Any:
+def _details(session_id: str, client: Any) -> Any:
     with suppress(ValueError):  # an empty answer; it is asked again after the next job
         return client.session_details(session_id)
     return None
