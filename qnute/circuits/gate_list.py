@@ -56,4 +56,4 @@ def _bridge(control: int, target: int) -> Iterator[Gate]:
     way = 1 if target > control else -1
     links = [Gate("cx", (at, at + way)) for at in range(control, target, way)]
     for chain in (links, links[1:]):
-        yield from chain + chain[-2::-1] if len(chain) > 1 else chain
+        yield from chain + chain[-2::-1]

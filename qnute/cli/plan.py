@@ -32,7 +32,9 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     reasons: Counter[tuple[str, str]] = Counter()
     for run_id, spec in study.runs.items():
         estimate = study.estimates[run_id]
-        labels = [_label(name, spec.applicable.get(name, "-")) for name in axes]
+        labels = [
+            format_value(spec.applicable.get(name, "-"), PARAMETERS[name].unset) for name in axes
+        ]
         cost, qpu = device_cost(spec) or (None, 0.0)
         counted = (
             [*(getattr(cost, name) for name in _COSTS), qpu]
@@ -68,7 +70,3 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         print(f"Warning: {warning}", file=sys.stderr)
     plan.check_devices()
     return 0
-
-
-def _label(name: str, value: object) -> str:
-    return PARAMETERS[name].unset if value is None else format_value(value)

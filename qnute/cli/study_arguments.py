@@ -45,9 +45,6 @@ def read_overrides(entries: list[str]) -> dict[str, Any]:
             raise InputError(f"--config {entry}: expected KEY=VALUE.")
         if key in overrides:
             raise InputError(f"--config: {key} is given twice. Keep one.")
-        duplicates: list[str] = []
         structured = text.lstrip().startswith(("[", "{"))
-        overrides[key] = parse_yaml(text, key, duplicates) if structured else text
-        if duplicates:
-            raise InputError(duplicates[0])
+        overrides[key] = parse_yaml(text, key) if structured else text
     return overrides

@@ -34,7 +34,7 @@ def read_labelled(text: str, lines: list[Line], name: str) -> Reading:
     except (ValueError, RecursionError):
         from qnute.inputs.yaml_text import parse_yaml  # noqa: PLC0415 (few jobs need YAML)
 
-        language, content = "YAML", parse_yaml(text, name, duplicates)
+        language, content = "YAML", parse_yaml(text, name, duplicates.append)
     if duplicates:
         raise InputError(f"{duplicates[0].split('. Keep')[0]}. Add its coefficients up.")
     remarks = []

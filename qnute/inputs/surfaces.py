@@ -9,7 +9,7 @@ import numpy as np
 from qnute.errors import InputError
 from qnute.inputs.cells.files import read_unpacked
 from qnute.inputs.cells.grid import Row
-from qnute.inputs.cells.numbers import parse_number
+from qnute.inputs.cells.numbers import parse_cell
 from qnute.inputs.reading import Reading, counted, excerpt
 from qnute.inputs.tables import read_table, remarks_on
 from qnute.inputs.words import DAYS_A_YEAR
@@ -148,7 +148,7 @@ def _surface(entries: _Entries, time_axis: int, name: str) -> tuple[Surface, str
     found: dict[tuple[float, float], tuple[int, str]] = {}
     for line, *labels, cell in entries.cells:
         time = _label(labels[time_axis], unit[1][0].lower() if unit else "y")
-        price = _number(labels[1 - time_axis])
+        price = parse_cell(labels[1 - time_axis])
         where = f"{name}, line {line}"
         if time is None or not 0 <= time <= LATEST_TIME:
             raise InputError(
@@ -159,12 +159,12 @@ def _surface(entries: _Entries, time_axis: int, name: str) -> tuple[Surface, str
             raise InputError(
                 f"{where}: {excerpt(labels[1 - time_axis])} is not an asset price. {_LAYOUTS}"
             )
-        if _number(cell) is None:
+        if parse_cell(cell) is None:
             raise InputError(
                 f"{where}: has a hole at the price {price:g} and the time {time:g}, where it holds "
                 f"{excerpt(cell) if cell else 'nothing'}. Fill it in with a volatility."
             )
-        if _number(found.setdefault((time, price), (line, cell))[1]) != _number(cell):
+        if parse_cell(found.setdefault((time, price), (line, cell))[1]) != parse_cell(cell):
             raise InputError(
                 f"{where}: the price {price:g} and the time {time:g} have two volatilities. "
                 "Keep one."
@@ -181,7 +181,7 @@ def _surface(entries: _Entries, time_axis: int, name: str) -> tuple[Surface, str
 
 
 def _volatilities(cells: list[tuple[int, str]], heading: str, name: str) -> tuple[Array, str]:
-    values = np.array([_number(cell) for _, cell in cells], dtype=float)
+    values = np.array([parse_cell(cell) for _, cell in cells], dtype=float)
     marked = any("%" in cell for _, cell in cells)
     said = "%" in heading or "percent" in heading.lower()
     # By the median, so that one slip of the hand is refused and does not change the unit.
@@ -207,14 +207,9 @@ def _roles(heading: str) -> list[str]:
 def _label(cell: str, unit: str = "y") -> float | None:
     """A number, or a time such as 6m in years. A bare number is in `unit`."""
     tenor = _TENOR.fullmatch(cell.strip())
-    number = _number(tenor[1] if tenor else cell)
+    number = parse_cell(tenor[1] if tenor else cell)
     own = tenor[2][0].lower() if tenor and tenor[2] else unit
     return None if number is None else number / _PER_YEAR[own]
-
-
-def _number(cell: str) -> float | None:
-    number = parse_number(cell.replace(",", "."))
-    return None if number is None else float(number)
 
 
 def _filled(cells: list[str]) -> list[str]:

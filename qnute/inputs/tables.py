@@ -37,7 +37,7 @@ def as_operator(table: Grid) -> Reading:
     if any(LABEL.fullmatch(cell) for cell in table.rows[0][1] + table.rows[-1][1]):
         return _pauli_list(table)
     has_extra_row = len(table.rows) == len(table.rows[0][1]) + 1
-    if has_extra_row and _starts_with_column_numbers(table) and _has_decimals_below_top(table):
+    if has_extra_row and _has_numbered_columns(table):
         table = _without_top_row(table)
     matrix = _numbers(table)
     if matrix.shape[0] != matrix.shape[1]:
@@ -49,7 +49,7 @@ def as_columns(table: Grid, *, profile: bool) -> Reading:
     # A vector has 2ⁿ entries, so a 0 above that many is the header that pandas gives a column.
     below = len(table.rows) - 1
     if len(table.rows[0][1]) == 1 and below > 1 and below.bit_count() == 1:
-        if _starts_with_column_numbers(table) and _has_decimals_below_top(table):
+        if _has_numbered_columns(table):
             table = _without_top_row(table)
     elif profile:
         table = _with_x_first(_without_numeric_header(table))
@@ -165,9 +165,10 @@ def _with_x_first(table: Grid) -> Grid:
     return replace(table, rows=rows, remarks=(*table.remarks, remark))
 
 
-def _starts_with_column_numbers(table: Grid) -> bool:
+def _has_numbered_columns(table: Grid) -> bool:
     """As pandas heads the columns of a frame that has no names."""
-    return table.rows[0][1] == [str(column) for column in range(len(table.rows[0][1]))]
+    top = table.rows[0][1]
+    return top == [str(column) for column in range(len(top))] and _has_decimals_below_top(table)
 
 
 def _has_decimals_below_top(table: Grid) -> bool:

@@ -20,8 +20,10 @@ def plain_word(text: str) -> str:
     return _SPELLINGS.get(word, word)
 
 
-def format_value(value: object) -> str:
+def format_value(value: object, unset: str = "None") -> str:
     """As a study file would have it. Different numbers never look alike."""
+    if value is None:
+        return unset
     if isinstance(value, bool):
         return str(value).lower()
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,5 +1,6 @@
 """YAML in which every scalar stays text, so that 1e-3, 010 and `no` mean what they say."""
 
+from collections.abc import Callable
 from typing import Any
 
 import yaml
@@ -13,8 +14,8 @@ MOST_NESTING = 20
 _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-def parse_yaml(text: str, name: str, faults: list[str]) -> Any:
-    """Nested dicts, lists and strings. Duplicate keys are added to `faults`."""
+def parse_yaml(text: str, name: str, report: Callable[[str], None] | None = None) -> Any:
+    """Nested dicts, lists and strings. A duplicate key is an error, unless it goes to `report`."""
     try:
         _check_size(text, name)
         documents = [
@@ -29,7 +30,7 @@ def parse_yaml(text: str, name: str, faults: list[str]) -> Any:
         ) from None
     if len(documents) > 1:
         raise InputError(f"{name}: holds {len(documents)} YAML documents. Keep one in a file.")
-    return _build(documents[0], name, faults) if documents else {}
+    return _build(documents[0], name, report) if documents else {}
 
 
 def _check_size(text: str, name: str) -> None:
@@ -63,22 +64,25 @@ def _check_size(text: str, name: str) -> None:
             )
 
 
-def _build(node: yaml.Node, name: str, faults: list[str]) -> Any:
+def _build(node: yaml.Node, name: str, report: Callable[[str], None] | None) -> Any:
     if isinstance(node, yaml.ScalarNode):
         return node.value
     if isinstance(node, yaml.SequenceNode):
-        return [_build(item, name, faults) for item in node.value]
+        return [_build(item, name, report) for item in node.value]
     merged: dict[str, Any] = {}
     own: dict[str, Any] = {}
     for key_node, value_node in node.value:
         where = f"{name}, line {key_node.start_mark.line + 1}"
-        key, value = str(_build(key_node, name, faults)), _build(value_node, name, faults)
+        key, value = str(_build(key_node, name, report)), _build(value_node, name, report)
         parents = value if isinstance(value, list) else [value]
         if key == "<<" and all(isinstance(parent, dict) for parent in parents):
             for parent in parents:
                 merged = parent | merged
         elif key in own:
-            faults.append(f"{where}: {key} is given twice. Keep one; for a sweep, use a list.")
+            fault = f"{where}: {key} is given twice. Keep one; for a sweep, use a list."
+            if report is None:
+                raise InputError(fault)
+            report(fault)
         else:
             own[key] = value
     return merged | own

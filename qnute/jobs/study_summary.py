@@ -58,9 +58,7 @@ def overview(plan: Plan) -> dict[str, list[str]]:
             values[name][value] = None
     parameters = []
     for name, taken in values.items():
-        words = [
-            PARAMETERS[name].unset if value is None else format_value(value) for value in taken
-        ]
+        words = [format_value(value, PARAMETERS[name].unset) for value in taken]
         if words and words != ["none"]:
             more = [f"… ({len(words):,} values)"] if len(words) > _MOST_VALUES else []
             parameters.append(f"{name}: {', '.join(words[:_MOST_VALUES] + more)}")

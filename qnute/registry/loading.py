@@ -26,9 +26,7 @@ def load_plugin(source: str) -> None:
             _from_file(Path(source)) if source.endswith(".py") else importlib.import_module(source)
         )
     except (Exception, SystemExit) as error:
-        raise InputError(
-            f"plugins: {where_in(source, error)}: {type(error).__name__}: {error}"
-        ) from None
+        raise plugin_fault(source, error) from None
     components = [
         found
         for found in vars(module).values()
@@ -56,11 +54,12 @@ def _check_names(components: list[type[Component]]) -> None:
             raise InputError(f"{name} is a column of runs.parquet already. Rename yours.")
 
 
-def where_in(source: str, error: BaseException) -> str:
-    """The plug-in, with the last line of it that the error passed through."""
+def plugin_fault(source: str, error: BaseException) -> InputError:
+    """It names the plug-in, with the last line of it that the error passed through."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == source]
-    return f"{source}, line {lines[-1]}" if lines else source
+    where = f"{source}, line {lines[-1]}" if lines else source
+    return InputError(f"plugins: {where}: {type(error).__name__}: {error}")
 
 
 def _from_file(path: Path) -> ModuleType:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.registry import REGISTRY
-from qnute.registry.loading import where_in
+from qnute.registry.loading import plugin_fault
 from qnute.run.spec import RunSpec
 from qnute.study.estimate import Estimate, estimate, forecast
 
@@ -63,12 +63,8 @@ def _blaming_plugins(run: Parameters) -> Iterator[None]:
         raise
     except Exception as error:
         passed = {frame.filename for frame in traceback.extract_tb(error.__traceback__)}
-        for part in run.parts.values():
-            if (
-                not part.__module__.startswith("qnute.")
-                and (file := inspect.getfile(part)) in passed
-            ):
-                raise InputError(
-                    f"plugins: {where_in(file, error)}: {type(error).__name__}: {error}"
-                ) from None
+        plugins = (part for part in run.parts.values() if not part.__module__.startswith("qnute."))
+        for file in map(inspect.getfile, plugins):
+            if file in passed:
+                raise plugin_fault(file, error) from None
         raise

@@ -12,13 +12,9 @@ from qnute.study.settings import DATES
 _RIVALS = {"expiry": "maturity", "maturity": "expiry"}
 
 
-def inherited(top: Mapping[str, Any], case: Mapping[str, Any]) -> dict[str, Any]:
-    """What a case takes from the top. Its expiry overrides a maturity there, and the reverse."""
-    return {
-        name: axis
-        for name, axis in top.items()
-        if name not in case and _RIVALS.get(name) not in case
-    }
+def inherits(case: Mapping[str, Any], name: str) -> bool:
+    """Whether it takes this key from the top. An expiry overrides a maturity, and the reverse."""
+    return name not in case and _RIVALS.get(name) not in case
 
 
 def with_maturity(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from qnute.run.spec import RunSpec, resolve
 from qnute.study.case_table import CaseTable
 from qnute.study.cases import Cases, Sweep, is_sheet, read_cases, read_sweep
 from qnute.study.checks import check_run
-from qnute.study.dates import inherited, with_maturity
+from qnute.study.dates import inherits, with_maturity
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
 from qnute.study.headings import StudyHeadings, read_headings
@@ -112,8 +112,8 @@ def _cases_and_exclusions(
 
 def _overridden(top: Sweep, case: Sweep) -> Sweep:
     """Axes stay in the top level's order, which is that of the runs."""
-    taken = inherited(top, case)
-    return {name: axis for name, axis in (top | case).items() if name in case or name in taken}
+    both = top | case
+    return {name: axis for name, axis in both.items() if name in case or inherits(case, name)}
 
 
 def _case_table(cases: Cases, outcomes: list[_Outcome]) -> CaseTable | None:
@@ -156,11 +156,10 @@ def _add_runs(
             outcome.used |= spec.applicable.keys()
             if "expiry" in given and "maturity" in spec.applicable:
                 outcome.used |= DATES.keys()
-            if not matches and spec.run_id not in study.runs:
-                study.estimates[spec.run_id] = check_run(spec)
-                study.runs[spec.run_id] = spec
             if not matches:
-                outcome.runs.append(study.runs[spec.run_id])
+                if spec.run_id not in study.runs:
+                    study.estimates[spec.run_id] = check_run(spec)
+                outcome.runs.append(study.runs.setdefault(spec.run_id, spec))
     return outcome
 
 
@@ -172,14 +171,12 @@ def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[st
         shows_in = "maturity" if name in DATES else name
         for line, case, own_runs in zip(cases.sheet.lines, cases.sweeps, runs, strict=False):
             values = [run.applicable[shows_in] for run in own_runs if shows_in in run.applicable]
-            if values and name in inherited({name: []}, case):
+            if values and inherits(case, name):
                 lines.append(line)
                 taken += top[name] if name in DATES and name in top else values
         if lines and (name != "valuation_date" or name in top):
             unset = PARAMETERS[shows_in].unset
-            shown = [
-                unset if value is None else format_value(value) for value in dict.fromkeys(taken)
-            ]
+            shown = [format_value(value, unset) for value in dict.fromkeys(taken)]
             is_given = name in top or shows_in in top or (name == "maturity" and "expiry" in top)
             source = "from the top of the study" if is_given else "by default"
             what = "a maturity of " * (name == "expiry" and name not in top) + listed(shown)
@@ -200,7 +197,7 @@ def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str
     conditions |= dict.fromkeys(DATES, "`expiry` gives a run its maturity")
     for name, text in conditions.items():
         condition = f"It applies when {text}."
-        inheriting = [name in applying for case, applying in pairs if inherited({name: []}, case)]
+        inheriting = [name in applying for case, applying in pairs if inherits(case, name)]
         if name in top and not inheriting:
             warnings.append(f"{name} has no effect, as every case overrides it.")
         elif name in top and not any(inheriting):

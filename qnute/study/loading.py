@@ -78,12 +78,8 @@ def _merge(layers: list[Mapping[str, Any]], faults: Faults) -> dict[str, Any]:
 
 
 def _read(path: Path, faults: Faults) -> dict[str, Any]:
-    duplicates: list[str] = []
-    content = parse_yaml(
-        decode(read_bytes(path, MOST_YAML_BYTES), path.name), path.name, duplicates
-    )
-    for duplicate in duplicates:
-        faults.add(duplicate)
+    text = decode(read_bytes(path, MOST_YAML_BYTES), path.name)
+    content = parse_yaml(text, path.name, faults.add)
     if not isinstance(content, dict) or not content:
         raise InputError(f"{path.name}: is not a study. Write lines such as `qubits: [4, 6]`.")
     return content

@@ -64,6 +64,12 @@ def parse_number(text: str) -> Decimal | None:
     return Decimal(digits).scaleb(-2) if digits != text else Decimal(digits)
 
 
+def parse_cell(cell: str) -> float | None:
+    """A real number, with either decimal mark."""
+    number = parse_number(cell.replace(",", "."))
+    return None if number is None else float(number)
+
+
 def may_be_thousands(text: str) -> bool:
     return bool(_EITHER_WAY.fullmatch(text))
 

@@ -17,7 +17,7 @@ from qnute.inputs.cells.grid import (
     down_to_header,
     is_plain_data,
 )
-from qnute.inputs.cells.numbers import parse_complex, parse_number
+from qnute.inputs.cells.numbers import parse_cell, parse_complex
 
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _MOST_LINES_SAMPLED = 200
@@ -191,7 +191,7 @@ class _Body:
         if any(cells[len(self.notes) :]) or not values:
             return True
         is_prose = text.startswith(("# ", "##")) and self.delimiter + " " in text
-        return is_prose and not any(map(_is_number, values))
+        return is_prose and all(parse_cell(value) is None for value in values)
 
     def _comment_start(self, cell: re.Match[str], column: int) -> int | None:
         """Where in an unquoted cell a comment starts, if one does."""
@@ -207,7 +207,7 @@ class _Body:
                 continue
             # Names such as `deal #2` and `h#a.txt` keep their #.
             ends_name = not after[:1].strip() or (before[-1:] == " " and not after[0].isdigit())
-            if not before.strip() or _is_number(before) or ends_name:
+            if not before.strip() or parse_cell(before) is not None or ends_name:
                 return mark.start()
         return None
 
@@ -215,7 +215,3 @@ class _Body:
 def _line_end(text: str, position: int) -> int:
     end = text.find("\n", position)
     return len(text) if end < 0 else end
-
-
-def _is_number(cell: str) -> bool:
-    return parse_number(cell.replace(",", ".")) is not None
