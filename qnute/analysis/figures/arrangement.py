@@ -101,24 +101,27 @@ def arrange(
         parts = ((_label(run, name, by_size) for name in names) for run in finished)
         return [", ".join(filter(None, texts)) for texts in parts]
 
-    free = [name for name in data.axes if name != x and len(set(labelled([name]))) > 1]
+    def variety(*names: str) -> int:
+        return len(set(labelled(names)))
+
+    free = [name for name in data.axes if name != x and variety(name) > 1]
     lines: list[str] = []
     for name in sorted(free, key=lambda name: [*prefer, name].index(name)):
-        few = share and len(set(labelled([*lines, name]))) <= _FEW_SERIES
+        few = share and variety(*lines, name) <= _FEW_SERIES
         if as_lines and name not in ("option", "problem") and (not lines or few):
             lines.append(name)
     # A sheet of unrelated cases is better off with a panel for each than with lines left out.
-    if len(set(labelled(lines))) > MOST_SERIES and len(set(labelled(free))) <= MOST_PANELS:
+    if variety(*lines) > MOST_SERIES and variety(*free) <= MOST_PANELS:
         lines = []
     # The contract titles a panel even if there is only one.
     titled = [name for name in dict.fromkeys(["option", *free]) if name not in (*lines, x)]
-    varying = [labelled([name]) for name in titled if len(set(labelled([name]))) > 1]
+    varying = [labelled([name]) for name in titled if variety(name) > 1]
     if help_in_words := shared_help(finished):
         notes.append(help_in_words)
     swept_lines = list(lines)
     for name in (*data.also_differing, "classical_help"):
-        if name != x and name not in (*lines, *titled) and len(set(labelled([name]))) > 1:
-            in_titles = len(set(labelled([*titled, name]))) == len(set(labelled(titled)))
+        if name != x and name not in (*lines, *titled) and variety(name) > 1:
+            in_titles = variety(*titled, name) == variety(*titled)
             (titled if in_titles else lines).append(name)
     labels = labelled(lines)
     if any(labels):

@@ -54,8 +54,7 @@ def fidelity_time(data: StudyData) -> Canvas:
     # Without noise or smoothing step 0 is exact, and a log axis cannot show that.
     rows = rows[rows["step"] > 0]
     for axes, lines in _panels(canvas, arrangement, rows):
-        for label, line in lines.items():
-            _draw(canvas, axes, label, line, ("tau", "fidelity"))
+        _draw(canvas, axes, lines, "tau", "fidelity")
         frozen = {label: line.drop_duplicates("tau") for label, line in lines.items()}
         ends = [line["frozen_fidelity"].iloc[-1] for line in frozen.values()]
         shared = np.allclose(ends, ends[0], rtol=0.02, atol=0)
@@ -73,8 +72,7 @@ def expectation(data: StudyData) -> Canvas:
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for axes, lines in _panels(canvas, arrangement, rows):
-        for label, line in lines.items():
-            _draw(canvas, axes, label, line, ("tau", "expectation"))
+        _draw(canvas, axes, lines, "tau", "expectation")
         axes.set(xlabel="Time τ", ylabel="Re ⟨L⟩")
     return canvas
 
@@ -104,8 +102,7 @@ def _final_values(
         canvas.notes.append("A result on two axes is cut through its spot, or else its middle.")
     for axes, lines in _panels(canvas, arrangement, rows):
         references = _draw_references(canvas, axes, lines, by_id, column)
-        for label, line in lines.items():
-            _draw(canvas, axes, label, line, ("x", column))
+        _draw(canvas, axes, lines, "x", column)
         _keep_in_view(canvas, axes, np.concatenate([values for _, values in references]))
     return canvas, arrangement
 
@@ -123,22 +120,19 @@ def _panels(
         yield canvas.panels[title][0], lines
 
 
-def _draw(
-    canvas: Canvas, axes: Axes, label: str, line: pd.DataFrame, columns: tuple[str, str]
-) -> None:
-    x, y = columns
-    gap = max(1, line[x].nunique() // _MARKERS_PER_CURVE)
-    # Staggered markers keep curves visible where they coincide.
-    style: Style = canvas.style(label) | {
-        "markevery": (canvas.position(label) * gap // 5 % gap, gap)
-    }
-    if line["run_id"].nunique() == 1:
-        axes.plot(line[x], line[y], **style)
-    else:
-        edge = {"markeredgecolor": style["color"]}  # seaborn's is white
-        sns.lineplot(line, x=x, y=y, errorbar=("pi", 100), ax=axes, **style, **edge)
-        canvas.notes.append("Lines are means over seeds, and bands their full range.")
-    canvas.explain(label or "QNUTE", canvas.style(label))
+def _draw(canvas: Canvas, axes: Axes, lines: dict[str, pd.DataFrame], x: str, y: str) -> None:
+    for label, line in lines.items():
+        gap = max(1, line[x].nunique() // _MARKERS_PER_CURVE)
+        # Staggered markers keep curves visible where they coincide.
+        style = canvas.style(label)
+        style["markevery"] = canvas.position(label) * gap // 5 % gap, gap
+        if line["run_id"].nunique() == 1:
+            axes.plot(line[x], line[y], **style)
+        else:
+            edge = {"markeredgecolor": style["color"]}  # seaborn's is white
+            sns.lineplot(line, x=x, y=y, errorbar=("pi", 100), ax=axes, **style, **edge)
+            canvas.notes.append("Lines are means over seeds, and bands their full range.")
+        canvas.explain(label or "QNUTE", canvas.style(label))
 
 
 def _draw_references(

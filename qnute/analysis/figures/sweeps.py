@@ -23,7 +23,6 @@ _GRID_ERROR = Baseline("grid's error", itemgetter("grid_error"), REFERENCE)
 _READOUT_NOISE = Baseline(
     "read-out's own noise", itemgetter("readout_error"), REFERENCE | {"linestyle": (0, (1, 2))}
 )
-_ERROR = Measure("Error", itemgetter("price_error"), [_GRID_ERROR, _FROZEN_ERROR])
 _ALGORITHM_ERROR = Measure("The algorithm's error", itemgetter("algorithm_error"))
 _GREEKS = {"delta": "Delta", "delta_2": "Second delta", "gamma": "Gamma", "theta": "Theta per year"}
 _COSTS = {
@@ -159,7 +158,8 @@ def _trades_off(lines: list[list[list[Row]]], column: str) -> bool:
 
 def _error(data: StudyData) -> Measure:
     priced = all(problem_of(run).priced for run in data.runs)
-    return replace(_ERROR, label="Largest price error" if priced else "Largest error")
+    label = "Largest price error" if priced else "Largest error"
+    return Measure(label, itemgetter("price_error"), [_GRID_ERROR, _FROZEN_ERROR])
 
 
 def _x_axis(data: StudyData) -> str:
