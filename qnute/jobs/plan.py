@@ -16,7 +16,6 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from qnute.analysis.catalog import figures_for
 from qnute.circuits.device_names import require_runtime
 from qnute.jobs.start_up import Order
 from qnute.store import fingerprints, run_files
@@ -52,10 +51,6 @@ class Plan:
     def still_missing(self) -> list[str]:
         stamps = self.stamps.items()
         return [run for run, stamp in stamps if not run_files.is_complete(self.store / run, stamp)]
-
-    @cached_property
-    def figures(self) -> list[str]:
-        return figures_for(self.study)
 
     @cached_property
     def tables(self) -> list[str]:

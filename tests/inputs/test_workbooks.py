@@ -184,7 +184,8 @@ def test_a_far_formatted_cell_costs_little(read):
 def test_reading_text_loads_no_library_for_workbooks(save):
     code = (
         "import sys, pathlib; from qnute.inputs import arrays, surfaces; "
-        "surfaces.read_surface('s.csv', arrays.files.file_digest(pathlib.Path('s.csv'))); "
+        "from qnute.inputs.cells.files import file_digest; "
+        "surfaces.read_surface('s.csv', file_digest(pathlib.Path('s.csv'))); "
         "print(*sys.modules)"
     )
     save("s.csv", text_of(SURFACE, ","))

@@ -15,7 +15,7 @@ CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 if (CHECKOUT / "qnute" / "__init__.py").exists():
     sys.path.insert(0, str(CHECKOUT))
 
-from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS
+from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS, figures_for
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import InputError, QnuteError
 from qnute.jobs import reporting
@@ -145,7 +145,7 @@ def products():
     files = [f"{STUDY}/{PLAN.stamp}"]
     files += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
     files += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
-    for figure in PLAN.figures:
+    for figure in figures_for(PLAN.study):
         files += [f"{STUDY}/figures/{figure}.{form}" for form in FIGURE_FORMATS]
     return files
 
