@@ -45,9 +45,11 @@ class Equation:
 
     def generator(self) -> Operator:
         points, boundaries = zip(*((axis.points, axis.boundary) for axis in self.axes), strict=True)
-        stencil = Stencil(points, self.decay, boundaries)
-        for axis, drift in enumerate(self.drifts):
-            stencil.along(axis, self.diffusion, -drift)
+        stencil = Stencil(points, self.decay, boundaries).along(0, self.diffusion, -self.drifts[0])
+        for drift in self.drifts[1:]:
+            # Multiplied last, as runs that magnify rounding must repeat to the last digit.
+            below, above = stencil.neighbour_weights(1, 1.0, 0.0)
+            stencil.linked(1, self.diffusion * below, self.diffusion * above).along(1, 0.0, -drift)
         return stencil.operator()
 
 

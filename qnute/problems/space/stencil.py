@@ -53,13 +53,14 @@ class Stencil:
         """The generator. Its `dense()` is a NumPy array, and its `sparse()` a SciPy one."""
         shape = tuple(len(x) for x in reversed(self._axes))
         index = np.arange(math.prod(shape), dtype=np.int32).reshape(shape)
-        diagonal, entries = -self._decay * np.ones(shape), []
+        along_x, across, entries = -self._decay * np.ones(shape), np.zeros(shape), []
         for steps, weight in self._weights.items():
-            diagonal -= weight
+            own = across if any(steps[1:]) else along_x
+            own -= weight
             neighbour, values = self._neighbours(index, steps), np.broadcast_to(weight, shape)
             kept = (neighbour >= 0) & (values != 0)
             entries.append((index[kept], neighbour[kept], values[kept]))
-        parts = zip((index, index, diagonal), *entries, strict=True)
+        parts = zip((index, index, along_x + across), *entries, strict=True)
         rows, columns, values = (np.concatenate(part, axis=None) for part in parts)
         return Operator.from_entries(rows, columns, values, index.size)
 
