@@ -22,6 +22,9 @@ BENCHMARKS = {
     "classical": "rivals",
     "varqite": "rivals",
     "comparison": "rivals",
+    "unaided": "unaided",
+    "device_unaided": "unaided",
+    "series": "unaided",
     "staircases": "accuracy",
     "device": "accuracy",
     "methods": "accuracy",
@@ -30,7 +33,7 @@ BENCHMARKS = {
     "noise": "accuracy",
 }
 # These run only when named, as they take long.
-EXTRAS = {"twelve_qubits": "accuracy", "two_axes_accuracy": "two_axes"}
+EXTRAS = {"twelve_qubits": "accuracy", "two_axes_accuracy": "two_axes", "many_modes": "unaided"}
 
 # One thread, as in a job. This must precede the first import of NumPy.
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")

@@ -116,7 +116,9 @@ def comparison() -> None:
     shots, rows = 10**6, {}
     for spec in load_study([ROOT / "config/studies/methods.yaml"]).runs.values():
         result = Run(spec).finish().summary
-        rows[spec.parameters.method] = result | {"total_shots": result["settings"] * shots}
+        run = spec.parameters
+        name = ", ".join([run.method, run.basis, run.estimator])
+        rows[name] = result | {"total_shots": result["settings"] * shots}
     rows["post-selection"] = postselected_call(6, shots)
     for name, row in rows.items():
         cost = f"{row['two_qubit_gates']:,} gates, {row['total_shots']:.2g} shots"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 KINDS = ("problem", "method", "stepper", "backend")
 # In rising order. docs/backends.md says what each means.
-CLASSICAL_HELP = ("none", "preparation", "propagator")
+CLASSICAL_HELP = ("none", "reconstruction", "preparation", "propagator")
 
 
 class Parameters:

@@ -39,7 +39,8 @@ DEFAULTS = {
     **{"study": "study", "recompute": "outdated"},
     **dict.fromkeys(["barrier", "barrier_type", "volatility_surface", "spot_2", "boundary_y"]),
     **dict.fromkeys(["diffusion_table", "drift_table", "decay_table", "source_table"]),
-    **dict.fromkeys(["y_min", "y_max"]),
+    **dict.fromkeys(["y_min", "y_max", "walls", "least_gain"]),
+    **{"basis": "grid", "grading": 1},
 }
 ALIASES = {
     **{"K": "strike", "r": "rate", "sigma": "volatility", "σ": "volatility", "n": "qubits"},

@@ -49,6 +49,10 @@ class Operator:
         rows, columns = np.nonzero(matrix)
         return cls.from_entries(rows, columns, matrix[rows, columns], len(matrix))
 
+    @staticmethod
+    def from_diagonal(diagonal: Array) -> "Operator":
+        return Operator(np.zeros(1, dtype=np.int64), diagonal[None])
+
     @classmethod
     def from_paulis(cls, terms: Iterable[tuple[str, complex]]) -> "Operator":
         """The sum of labelled Pauli strings, each with its coefficient."""
@@ -71,6 +75,14 @@ class Operator:
     @property
     def is_complex(self) -> bool:
         return bool(np.iscomplexobj(self.bands))
+
+    @property
+    def is_diagonal(self) -> bool:
+        return len(self.masks) == 1
+
+    @property
+    def diagonal(self) -> Array:
+        return np.asarray(self.bands[0])
 
     @cached_property
     def columns(self) -> Array:

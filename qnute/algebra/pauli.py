@@ -32,6 +32,11 @@ def y_phase(x: Array, z: Array) -> Array:
     return np.asarray(_POWERS_OF_MINUS_I[popcount(x & z) & 3])
 
 
+def product_phase(x: Array, z: Array, other_x: Array, other_z: Array) -> Array:
+    """σσ′ is this times the string (x ^ x′, z ^ z′) without its own factor (−i)^y."""
+    return np.asarray(y_phase(x, z) * y_phase(other_x, other_z) * signs(other_z, x))
+
+
 def highest_bit(masks: Masks) -> Array:
     """The value of each mask's highest set bit, as 0b100 for 0b110, and 0 for 0."""
     return np.asarray((1 << np.frexp(masks)[1].astype(np.int64)) >> 1)
@@ -57,9 +62,14 @@ def paired_indices(masks: Masks, size: int) -> tuple[Array, Array]:
     return low, low ^ masks[:, None]
 
 
-def neighbour_masks(qubits: int) -> Array:
-    """0, 1, 3, 7, …: k ^ (k + 1) is always one of them, as in 0b0111 ^ 0b1000 = 0b1111."""
-    return np.asarray((1 << np.arange(qubits + 1)) - 1)
+def link_masks(qubits: int, basis: str) -> Array:
+    """The masks that tie each amplitude's sign to that of one that is as large, or larger.
+
+    On a grid that is its neighbour, and they are 0, 1, 3, 7, …, as in 0b0111 ^ 0b1000 = 0b1111.
+    In a series it is a slower mode, and they are 0, 1, 2, 4, ….
+    """
+    powers = 1 << np.arange(qubits + 1)
+    return np.asarray(powers - 1 if basis == "grid" else powers >> 1)
 
 
 def walsh(values: Array) -> Array:

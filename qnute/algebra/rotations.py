@@ -1,6 +1,7 @@
 """Products of Pauli rotations, and their action on a state vector."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,22 +93,34 @@ class Rotations:
         return state
 
 
-@dataclass(frozen=True)
-class Turn:
+class Turn(NamedTuple):
     """One rotation exp(−i · angle · σ), about the string with the masks x and z."""
 
     x: int
     z: int
     angle: float
 
+
+@dataclass(frozen=True)
+class Turns:
+    """Single rotations, in the order in which they act."""
+
+    each: list[Turn]
+
     def __len__(self) -> int:
-        return int(bool(self.x | self.z))  # the identity is a phase
+        return sum(bool(x | z) for x, z, _ in self.each)  # the identity is only a phase
+
+    @property
+    def squared_size(self) -> float:
+        return float(sum(turn.angle**2 for turn in self.each))
 
     def apply(self, state: State) -> Array:
-        index, phase = np.arange(len(state)), -1j * y_phase(np.array(self.x), np.array(self.z))
-        tangent = signs(np.array(self.z), index) * state[index ^ self.x]
-        factor = np.sin(self.angle) * (phase if phase.imag else phase.real)
-        return np.asarray(np.cos(self.angle) * state + factor * tangent)
+        index = np.arange(len(state))
+        for x, z, angle in self.each:
+            phase = -1j * y_phase(np.array(x), np.array(z))
+            factor = np.sin(angle) * (phase if phase.imag else phase.real)
+            state = np.cos(angle) * state + factor * signs(np.array(z), index) * state[index ^ x]
+        return state
 
 
-Part = Rotations | Turn  # of a circuit
+Part = Rotations | Turns  # of a circuit

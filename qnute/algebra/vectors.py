@@ -20,6 +20,11 @@ def normalise(vector: Array) -> tuple[Array, float]:
     return scaled / length, largest * length
 
 
+def unit_rows(rows: Array) -> Array:
+    scaled = rows / np.abs(rows).max(axis=1, keepdims=True)
+    return np.asarray(scaled / np.linalg.norm(scaled, axis=1, keepdims=True))
+
+
 def aligned_with(vector: Array, model: Array) -> Array:
     """The vector with the overall sign or phase that brings it nearest to the model."""
     overlap = np.vdot(vector, model)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import distinct_masks, neighbour_masks
+from qnute.algebra.pauli import distinct_masks, link_masks
 from qnute.algorithm.parameters import CIRCUIT
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, Schedule
@@ -69,7 +69,7 @@ class Method(Component, ABC):
 
     def masks(self, generator: Operator) -> Masks:
         """What to measure after a step: for ⟨L⟩, for the read-out, and for the next move."""
-        return distinct_masks(generator.masks, neighbour_masks(generator.qubits))
+        return distinct_masks(generator.masks, link_masks(generator.qubits, self.run.basis))
 
     def resume(self, memory: Snapshot) -> None:
         self.memory = {name: array.copy() for name, array in memory.items()}
@@ -85,7 +85,8 @@ class Method(Component, ABC):
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:
         shown = run.parts["backend"].shows_amplitudes(run)
-        return {"domain_size": run.qubits, "stepper": "exponential" if shown else "first_order"}
+        measured = "diagonal" if run.basis == "spectral" else "first_order"
+        return {"domain_size": run.qubits, "stepper": "exponential" if shown else measured}
 
     @classmethod
     def classical_help(cls, run: Parameters) -> str:

@@ -1,6 +1,6 @@
 """The parameters that several methods share."""
 
-from qnute.declarations import SAMPLED, SEED, Parameter, when, when_set
+from qnute.declarations import SAMPLED, SEED, Condition, Parameter, when, when_set
 
 DOMAIN_SIZE = Parameter(
     "domain_size",
@@ -19,7 +19,7 @@ STEPPER = Parameter(
     "stepper",
     "auto",
     "Where a step aims. auto is exponential on the statevector backend and with tomography, "
-    "else first_order.",
+    "else diagonal in the spectral basis and first_order on a grid.",
     choices=("auto",),
 )
 REGULARISATION = Parameter(
@@ -57,9 +57,24 @@ OF_POOLS = (
     Parameter(
         "pick",
         "random",
-        "Draw rotations in proportion to their size and rescale them, or keep the largest.",
-        applies=when_set("max_rotations"),
-        choices=("random", "largest"),
+        "Draw rotations in proportion to their size and rescale them, keep the largest, or add "
+        "them one by one for what each gains.",
+        applies=Condition(
+            "max_rotations is set or pick is greedy",
+            lambda run: run.max_rotations is not None or run.pick == "greedy",
+        ),
+        choices=("random", "largest", "greedy"),
+    ),
+    Parameter(
+        "least_gain",
+        None,
+        "A greedy fit stops when no rotation cuts the squared miss by the square of this for each "
+        "of its gates. Automatic: 0.0001, or 0.004 with a `device`, over the number of steps.",
+        kind=float,
+        at_least=0,
+        at_most=1,
+        applies=when("pick", "greedy"),
+        unset="auto",
     ),
     CIRCUIT,
     SEED.when(when_set("max_rotations") & when("pick", "random")),

@@ -19,6 +19,13 @@ class Observation(Protocol):
     def least_damping(self) -> float:
         """The δ that the noise of this observation calls for."""
 
+    @property
+    def is_reconstructed(self) -> bool:
+        """Whether it is a whole state that was worked out from counts."""
+
+    def entries(self, masks: Masks) -> Array:
+        """Row m is ρ[k ^ m, k], which gives every Pauli string with that X mask."""
+
     def regularised(self) -> "Observation":
         """The same, with whatever can be told to be noise taken out."""
 
@@ -71,6 +78,9 @@ class Device(Protocol):
 
         The last measurement is reused if it holds them, and the state is unchanged since.
         """
+
+    def entries(self, masks: Masks) -> Array:
+        """As an observation's. Whatever the last one lacks is measured, in one job."""
 
     def yardstick(self, aim: Callable[[State], State]) -> Callable[[], float]:
         """The ideal state's distance from where `aim` takes it now: to judge, never to choose."""

@@ -47,7 +47,9 @@ class Reference:
         with np.errstate(all="ignore"):
             for piece in self.schedule.pieces(step):
                 size = piece.generator.size
-                if size <= max(_ALWAYS_DENSE, min(_SOMETIMES_DENSE, 4 * piece.uses)):
+                if piece.generator.is_diagonal:
+                    self._arrive(*_mode_by_mode(piece, self.state))
+                elif size <= max(_ALWAYS_DENSE, min(_SOMETIMES_DENSE, 4 * piece.uses)):
                     matrix, log_scale = _dense_exponential(piece)
                     self._arrive(matrix @ self.state, log_scale)
                 else:
@@ -166,6 +168,13 @@ class _KrylovSpace:
         length = self._projected[last + 1, last] = np.linalg.norm(vector)
         self._basis[last + 1] = vector / length
         self._count, self._invariant = last + 1, bool(length <= 1e-15 * length_before)
+
+
+def _mode_by_mode(piece: Piece, state: State) -> tuple[Array, float]:
+    """For a diagonal generator, with the scale of the state's fastest growth kept apart."""
+    exponents = np.where(state != 0, piece.generator.diagonal * piece.duration, -np.inf)
+    log_scale = float(exponents.real.max())
+    return state * np.exp(exponents - log_scale), log_scale
 
 
 @lru_cache(maxsize=2)

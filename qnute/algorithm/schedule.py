@@ -7,9 +7,12 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from qnute.algebra.conversion import as_operator
 from qnute.algebra.operator import Operator
 from qnute.errors import InputError
+from qnute.types import Array, Times
 
 # A change of generator this near to a step's end, in steps, is taken to fall on it.
 _COINCIDENT = 1e-9
@@ -28,22 +31,32 @@ class Piece:
 
 
 class Schedule:
-    """Generator i acts from starts[i] on. A step that holds a change is cut there."""
+    """Generator i acts from starts[i] on. A step that holds a change is cut there.
+
+    Step j of N ends at time · (j/N)^grading.
+    """
 
     def __init__(
-        self, starts: Sequence[float], generator: Callable[[int], Operator], time: float, steps: int
+        self,
+        starts: Sequence[float],
+        generator: Callable[[int], Operator],
+        time: float,
+        steps: int,
+        grading: float = 1.0,
     ) -> None:
-        self.time, self.steps = time, steps
-        self._changes = [start * steps / time for start in starts[1:]]
+        self.time, self.steps, self.grading = time, steps, grading
+        self._changes = [start * steps / time for start in starts[1:]]  # in mean steps
         self._generator = lru_cache(maxsize=4)(generator)
 
     @staticmethod
-    def of(generator: Any, time: float, steps: int, jumps: Iterable[float] = ()) -> "Schedule":
+    def of(
+        generator: Any, time: float, steps: int, grading: float = 1.0, jumps: Iterable[float] = ()
+    ) -> "Schedule":
         """For a user's matrix, or for a function of time that returns one."""
         if callable(generator) and not hasattr(generator, "paulis"):  # a SparsePauliOp is callable
-            return SampledSchedule(generator, time, steps, jumps)
+            return SampledSchedule(generator, time, steps, grading, jumps)
         operator = as_operator(generator)
-        return Schedule([0.0], lambda _: operator, time, steps)
+        return Schedule([0.0], lambda _: operator, time, steps, grading)
 
     @property
     def first(self) -> Operator:
@@ -56,23 +69,28 @@ class Schedule:
     def is_complex(self) -> bool:
         return any(self._generator(index).is_complex for index in range(len(self._changes) + 1))
 
+    def times(self, steps: Array) -> Times:
+        """At which these steps end."""
+        return np.asarray((steps / self.steps) ** self.grading * self.time)
+
     def pieces(self, step: int) -> list[Piece]:
         """What takes the state from `step` to `step + 1`."""
-        first = bisect_right(self._changes, step + _COINCIDENT)
-        last = bisect_right(self._changes, step + 1 - _COINCIDENT)
-        length = self.time / self.steps
-        if first == last:
-            uses = max(1, self.steps // (len(self._changes) + 1))
-            return [Piece(self._generator(first), length, uses)]
-        cuts = [step, *self._changes[first:last], step + 1]
+        start, end = float(step), step + 1.0
+        if self.grading != 1:
+            start, end = (self.steps * (at / self.steps) ** self.grading for at in (start, end))
+        first = bisect_right(self._changes, start + _COINCIDENT * (end - start))
+        last = bisect_right(self._changes, end - _COINCIDENT * (end - start))
+        length, cuts = self.time / self.steps, [start, *self._changes[first:last], end]
+        is_repeated = first == last and self.grading == 1
+        uses = max(1, is_repeated * self.steps // (len(self._changes) + 1))
         return [
-            Piece(self._generator(index), (end - start) * length)
-            for index, (start, end) in enumerate(pairwise(cuts), first)
+            Piece(self._generator(index), (right - left) * length, uses)
+            for index, (left, right) in enumerate(pairwise(cuts), first)
         ]
 
     def stretches(self) -> list[tuple[int, int]]:
         """Runs of steps that are all alike, as the first step and the number of steps."""
-        cuts = {0, self.steps}
+        cuts = {0, self.steps} if self.grading == 1 else set(range(self.steps + 1))
         for change in self._changes:
             cuts |= {min(int(change) + ahead, self.steps) for ahead in (0, 1)}
         return [(start, end - start) for start, end in pairwise(sorted(cuts))]
@@ -85,12 +103,20 @@ class SampledSchedule(Schedule):
     """
 
     def __init__(
-        self, generator: Callable[[float], Any], time: float, steps: int, jumps: Iterable[float]
+        self,
+        generator: Callable[[float], Any],
+        time: float,
+        steps: int,
+        grading: float,
+        jumps: Iterable[float],
     ) -> None:
         self._function, self._jumps = generator, {jump for jump in jumps if 0 < jump < time}
         self._size = as_operator(generator(0.0), "generator(0)").size
-        ends = sorted({step * time / steps for step in range(steps)} | self._jumps | {time})
-        super().__init__(ends[:-1], lambda at: self._at((ends[at] + ends[at + 1]) / 2), time, steps)
+        self.time, self.steps, self.grading = time, steps, grading
+        ends = sorted({*self.times(np.arange(steps + 1)).tolist(), *self._jumps})
+        super().__init__(
+            ends[:-1], lambda at: self._at((ends[at] + ends[at + 1]) / 2), time, steps, grading
+        )
 
     @property
     def last(self) -> Operator:
@@ -98,7 +124,9 @@ class SampledSchedule(Schedule):
 
     def finer(self) -> Schedule:
         """Out of step with this one, so that it shows when the steps are too long."""
-        return SampledSchedule(self._function, self.time, 2 * self.steps + 1, self._jumps)
+        return SampledSchedule(
+            self._function, self.time, 2 * self.steps + 1, self.grading, self._jumps
+        )
 
     def _at(self, moment: float) -> Operator:
         operator = as_operator(self._function(moment), f"generator({moment:g})")

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import ClassVar
 
+from qnute.algebra.operator import Operator
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.schedule import Piece
 from qnute.declarations import Component, Parameters
@@ -19,12 +20,16 @@ class Stepper(Component, ABC):
     """A rule for one step of du/dτ = L u. A method then finds the gates that follow it."""
 
     kind = "stepper"
-    # Only the paper's step can be fitted to expectation values alone.
+    # If not, a method fits its `observable`, or else the paper's step, to expectation values.
     needs_amplitudes: ClassVar[bool] = True
 
     @abstractmethod
     def advance(self, piece: Piece, state: State) -> State:
         """The vector after `piece.duration` under `piece.generator`, not normalised."""
+
+    def observable(self, piece: Piece) -> Operator | None:
+        # The step as a diagonal matrix, if it is one.
+        return None
 
     def substeps(self, piece: Piece, initial: State) -> int:
         """Into how many equal parts the piece must be cut."""
@@ -44,7 +49,7 @@ class Stepper(Component, ABC):
         if cls.needs_amplitudes and not run.parts["backend"].shows_amplitudes(run):
             yield (
                 f"stepper: {cls.name} needs the amplitudes, which backend: {run.backend} does not "
-                "show; add estimator: tomography, or give first_order."
+                "show; add estimator: tomography, or give auto."
             )
 
     @classmethod

@@ -7,26 +7,50 @@ import numpy as np
 
 from qnute.algorithm.protocols import Device
 from qnute.declarations import CLASSICAL_HELP
+from qnute.errors import InputError
 from qnute.types import Masks
 
 # What a method may use and learn no amplitude. Anything else counts as reading them.
-_BLIND_OF_BACKENDS = ("initial", "is_sampled", "reconstructs", "cost", "measure", "yardstick")
-_BLIND_OF_OBSERVATIONS = ("expectation", "squared_growth", "system", "least_damping")
+_BLIND_OF_BACKENDS = (
+    "initial",
+    "is_sampled",
+    "reconstructs",
+    "cost",
+    "measure",
+    "entries",
+    "yardstick",
+)
+_BLIND_OF_OBSERVATIONS = (
+    "expectation",
+    "squared_growth",
+    "system",
+    "entries",
+    "least_damping",
+    "is_reconstructed",
+)
 
 
 class WatchedBackend:
     """What a method is handed. `help` is the most that it has been seen to need."""
 
-    def __init__(self, backend: Device) -> None:
-        self._backend, self.help = backend, "none"
+    def __init__(self, backend: Device, *, is_blind: bool) -> None:
+        self._backend, self._is_blind, self.help = backend, is_blind, "none"
 
     def note(self, level: str) -> None:
         self.help = max(self.help, level, key=CLASSICAL_HELP.index)
 
+    def reveal(self, level: str) -> None:
+        if self._is_blind:
+            raise InputError(
+                "estimator: expectations shows a method no amplitudes, and this one asked for "
+                "them. Give estimator: tomography."
+            )
+        self.note(level)
+
     def observe(self, masks: Masks | None = None) -> Any:
         if self._backend.reconstructs:
             self.note("propagator")
-        return _WatchedObservation(self._backend.observe(masks), self.note)
+        return _WatchedObservation(self._backend.observe(masks), self.reveal)
 
     def prepare(self, preparation: Any, forecast: Any = None) -> None:
         if isinstance(preparation, np.ndarray):  # and not a circuit that the method has built
@@ -38,20 +62,22 @@ class WatchedBackend:
         if name in ("rotate", "apply"):
             self.note("none" if self._backend.appends else "preparation")
         elif name not in _BLIND_OF_BACKENDS:
-            self.note("propagator")
+            self.reveal("propagator")
             return found
         setattr(self, name, found)  # so that the next use is quick
         return found
 
 
 class _WatchedObservation:
-    def __init__(self, observation: Any, note: Callable[[str], None]) -> None:
-        self._observation, self._note = observation, note
+    def __init__(self, observation: Any, reveal: Callable[[str], None]) -> None:
+        self._observation, self._reveal = observation, reveal
 
     def regularised(self) -> "_WatchedObservation":
-        return _WatchedObservation(self._observation.regularised(), self._note)
+        if (cleaned := self._observation.regularised()).is_reconstructed:
+            self._reveal("reconstruction")
+        return _WatchedObservation(cleaned, self._reveal)
 
     def __getattr__(self, name: str) -> Any:
         if name not in _BLIND_OF_OBSERVATIONS:
-            self._note("propagator")
+            self._reveal("propagator")
         return getattr(self._observation, name)

@@ -28,9 +28,11 @@ _OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
 
 
 _HELP_IN_WORDS = {
+    "reconstruction": "Classical help: each fit used the whole state, as worked out from counts.",
     "preparation": "Classical help: each circuit was prepared from a classical copy of the state.",
     "propagator": "Classical help: a classical computer held the state and took each step.",
 }
+_UNAIDED_SERIES = "No classical help, but for the first coefficients and the sum of the series."
 
 
 class StudyData:
@@ -107,9 +109,11 @@ def axis_names(run: Row) -> list[str]:
     return names or ["Asset price x" if problem_of(run).priced else "x"]
 
 
-def shared_help(runs: Iterable[Row]) -> str | None:
+def shared_help(runs: Sequence[Row]) -> str | None:
     """A sentence on the runs' `classical_help`, or None if it differs between them."""
     kinds = {run["classical_help"] for run in runs}
+    if kinds == {"none"} and any(run["basis"] == "spectral" for run in runs):
+        return _UNAIDED_SERIES
     return _HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
 
 

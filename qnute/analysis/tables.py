@@ -48,6 +48,8 @@ _FLAGS = {
     "do not trust": "inaccurate",
     "too coarse": "coarse grid",
     "grid is too narrow": "narrow grid",
+    "too few modes": "few modes",
+    "walls are too near": "near walls",
     "oscillate": "may oscillate",
 }
 

@@ -35,7 +35,7 @@ class EvolutionResult:
     expectations: Array  # ⟨L⟩; a time-dependent L is taken half a step later
     residuals: Array  # the share of each step's wanted move that its rotations missed
     rotations: int
-    classical_help: str = "none"  # or "preparation" or "propagator", as in a study's results
+    classical_help: str = "none"  # as in a study's results
 
 
 @documented
@@ -46,6 +46,7 @@ def evolve(
     steps: int = 500,
     *,
     jumps: Iterable[float] = (),
+    grading: float = 1.0,
     domain_size: int | None = None,
     method: str | type[Method] = "joint",
     stepper: str | type[Stepper] = "auto",
@@ -55,6 +56,7 @@ def evolve(
     layers: int = 12,
     max_rotations: int | None = None,
     pick: str = "random",
+    least_gain: float | None = None,
     backend: str | type[Backend] = "statevector",
     shots: int = 10_000,
     estimator: str = "auto",
@@ -128,7 +130,7 @@ def _evolved(run: Parameters, model: Model) -> tuple[EvolutionResult, int]:
         raise DivergedError(f"Diverged at step {len(taken)}: {error}.") from None
     finally:
         backend.close()
-    times, states = np.linspace(0, run.maturity, run.steps + 1), gather(taken, "readout")
+    times, states = model.schedule.times(np.arange(run.steps + 1)), gather(taken, "readout")
     with np.errstate(all="ignore"):
         growth = np.exp(gather(taken, "log_growth"))
         norms = np.abs(model.anchor.scales(times, states)) if model.anchor else norm * growth

@@ -25,15 +25,17 @@ def pose(
     time, steps, moments = given["maturity"], given["steps"], _moments(jumps)
     if initial is None:
         raise InputError("initial: is missing. Give u(0), as numbers or as a circuit.")
-    schedule = Schedule.of(generator, time, steps, moments)
+    schedule = Schedule.of(generator, time, steps, given.get("grading", 1.0), moments)
     first = schedule.first
     vector = matching_type(as_initial(initial, first.size), schedule.is_complex())
     fixed = {"problem": OwnOperator.name, "qubits": first.qubits, "store_every": 1}
     spec = settle(REGISTRY.assemble({**given, **fixed}))
     run = spec.parameters
     check_parameters(run)
-    work = run.parts["method"].work(run, Schedule.of(first, time, steps), normalise(vector)[0])
-    check_memory(run, resources(run, work).megabytes)
+    work = run.parts["method"].work(
+        run, Schedule.of(first, time, steps, run.grading), normalise(vector)[0]
+    )
+    check_memory(run, resources(run, work, first.size).megabytes)
     anchor = ground_state_anchor(schedule, vector) if run.rescale == "ground_state" else None
     idle = ["jumps has no effect here. It applies when generator is a function of time."]
     is_idle = moments and not isinstance(schedule, SampledSchedule)

@@ -8,12 +8,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from qnute.algebra.conversion import as_observables, checked_label
-from qnute.algebra.pauli import distinct_masks, neighbour_masks, parse_label
-from qnute.algebra.rotations import Part, Turn
+from qnute.algebra.pauli import distinct_masks, link_masks, parse_label
+from qnute.algebra.rotations import Part, Turn, Turns
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.protocols import Observation
 from qnute.backends.ideal import IdealCircuit
-from qnute.backends.measurement.settings import Settings, settings_reading
+from qnute.backends.measurement.settings import Settings, settings_for, settings_reading
 from qnute.circuits.cost import Cost, Forecast, Gates, count_settings, setting_gates
 from qnute.circuits.preparation import Preparation, TreePreparation
 from qnute.declarations import Component, Parameters, Work
@@ -35,7 +35,8 @@ class Backend(Component, ABC):
         self.ideal = IdealCircuit(initial, cumulative=self.appends)
         self.cost = Cost()
         self._observation: Observation | None = None
-        self._masks = neighbour_masks(run.qubits)  # of that observation
+        self._links = link_masks(run.qubits, run.basis)
+        self._masks = self._links  # of that observation
 
     @abstractmethod
     def frequencies(self, settings: Settings) -> Frequencies:
@@ -60,15 +61,26 @@ class Backend(Component, ABC):
             raise DivergedError(f"the angle for {label} is {angle}; take more steps or shots")
         if np.imag(angle):
             raise InputError(f"the angle for {label} is {angle}; give a real number.")
-        self.apply(Turn(*parse_label(checked_label(label, self.run.qubits)), np.real(angle)))
+        x, z = parse_label(checked_label(label, self.run.qubits))
+        self.apply(Turns([Turn(x, z, np.real(angle))]))
 
     def observe(self, masks: Masks | None = None) -> Observation:
         # The loop asks first for the read-out's masks, which include the next move's.
-        wanted = neighbour_masks(self.run.qubits) if masks is None else np.asarray(masks)
+        wanted = self._links if masks is None else np.asarray(masks)
         if self._observation is None or not self._has_measured(wanted):
             self._masks = distinct_masks(np.zeros(1, dtype=int), wanted)
             self._observation = self._observe()
         return self._observation
+
+    def entries(self, masks: Masks) -> Array:
+        is_known = np.isin(masks, self._masks if self._observation else [])
+        entries = np.zeros((len(masks), 1 << self.run.qubits), dtype=self.state.dtype)
+        if self._observation and is_known.any():
+            entries[is_known] = self._observation.entries(masks[is_known])
+        if len(new := masks[~is_known]):
+            settings = settings_for(new, entries.shape[1], self._real)
+            entries[~is_known] = settings.entries(self.frequencies(settings), new)
+        return entries
 
     def yardstick(self, aim: Callable[[State], State]) -> Callable[[], float]:
         target = aim(self.state)

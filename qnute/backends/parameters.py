@@ -8,10 +8,11 @@ OF_SAMPLING = (
     Parameter(
         "estimator",
         "auto",
-        "Take each fit straight from the counts, or from the state reconstructed from them, "
-        "which a classical computer then steps. auto is direct for the methods that fit "
-        "rotations, else tomography.",
-        choices=("auto", "direct", "tomography"),
+        "What a fit is made from. expectations never reconstructs the state. direct does so "
+        "wherever its settings happen to allow it. tomography always does, and a classical "
+        "computer then takes the step. auto is direct for the methods that fit rotations, else "
+        "tomography.",
+        choices=("auto", "direct", "tomography", "expectations"),
         implied=True,
     ),
     SEED,

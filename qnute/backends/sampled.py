@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qnute.algebra.pauli import neighbour_masks
+from qnute.algebra.pauli import link_masks
 from qnute.algebra.rotations import Part
 from qnute.algorithm.protocols import Observation
 from qnute.backends.base import Backend
@@ -91,13 +91,15 @@ class SampledBackend(Backend):
 
     def _observe(self) -> Observation:
         if self.reconstructs:
-            self._masks = linking_masks(self._forecast, self.run.shots)
+            self._masks = linking_masks(self._forecast, self.run.shots, self._links)
         settings = settings_for(self._masks, len(self.state), self._real)
         return self._interpret(settings, self.frequencies(settings))
 
     def _interpret(self, settings: Settings, frequencies: Frequencies) -> Observation:
         expected = self._forecast if self.reconstructs else self.state
-        self._measured = MeasuredObservation(settings, frequencies, self.run.shots, expected)
+        self._measured = MeasuredObservation(
+            settings, frequencies, self.run.shots, expected, self.run.estimator != "expectations"
+        )
         return self._measured.pure() if self.reconstructs else self._measured
 
     @classmethod
@@ -119,7 +121,7 @@ class SampledBackend(Backend):
     @classmethod
     def count_circuits(cls, run: Parameters, masks: Masks, real: bool) -> int:
         """Of one measurement. A state with gaps costs tomography a few more."""
-        measured = neighbour_masks(run.qubits) if run.estimator == "tomography" else masks
+        measured = link_masks(run.qubits, run.basis) if run.estimator == "tomography" else masks
         return count_settings(measured, real)
 
     @classmethod

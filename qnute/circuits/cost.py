@@ -9,7 +9,7 @@ import numpy as np
 from qnute.algebra.pauli import popcount
 from qnute.algebra.pools import Pool
 from qnute.algebra.preparation import preparation_pools
-from qnute.algebra.rotations import Part, Turn
+from qnute.algebra.rotations import Part, Turns
 from qnute.types import Array, Masks
 
 # IBM's rule of thumb for a job's charged time, and its limit on one job's shots.
@@ -79,11 +79,12 @@ def pool_gates(pool: Pool) -> Gates:
 
 
 def part_gates(part: Part) -> Gates:
-    if not isinstance(part, Turn):
+    if not isinstance(part, Turns):
         return pool_gates(part.pool)
-    # A ladder of CNOTs there and back, between two changes of basis.
-    cnots = 2 * max((part.x | part.z).bit_count() - 1, 0)
-    return Gates(cnots, cnots + len(part) + 2 * bool(cnots and part.x))
+    # For each, a ladder of CNOTs there and back, between two changes of basis.
+    ladders = [(2 * (x | z).bit_count() - 2, x) for x, z, _ in part.each if x | z]
+    cnots = sum(count for count, _ in ladders)
+    return Gates(cnots, cnots + len(part) + 2 * sum(bool(count and x) for count, x in ladders))
 
 
 @cache
@@ -99,7 +100,7 @@ def setting_gates(masks: Masks) -> Gates:
 
 def count_settings(masks: Masks, real: bool) -> int:
     """Complex states need a second setting for every mask but 0."""
-    return len(masks) if real else 2 * len(masks) - 1
+    return len(masks) if real else len(masks) + int(np.count_nonzero(masks))
 
 
 def split_into_jobs(circuits: int, shots: int) -> list[tuple[range, int]]:

@@ -5,7 +5,7 @@ from qiskit import QuantumCircuit
 
 from qnute.algebra.pools import AXIS_X, AXIS_Y, AXIS_Z
 from qnute.algebra.preparation import prepare
-from qnute.algebra.rotations import Part, Turn
+from qnute.algebra.rotations import Part, Turn, Turns
 from qnute.circuits.cost import gate_order
 from qnute.types import Array, State
 
@@ -19,8 +19,9 @@ def preparation_circuit(state: State) -> QuantumCircuit:
 
 def append_rotations(circuit: QuantumCircuit, rotations: Part) -> None:
     """Each layer as one multiplexed rotation of its pivot, between two CNOT fans."""
-    if isinstance(rotations, Turn):
-        _append_turn(circuit, rotations)
+    if isinstance(rotations, Turns):
+        for turn in rotations.each:
+            _append_turn(circuit, turn)
         return
     layers, order = rotations.pool.layers, gate_order(rotations.pool)
     angles = 2 * layers.sign * rotations.coefficients()[layers.strings]

@@ -1,6 +1,5 @@
 """What every problem is."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, 
 from qnute.errors import InputError
 from qnute.problems.model import COORDINATES, Model, ground_state_anchor
 from qnute.problems.space.derivatives import derivative_at
+from qnute.problems.spectral import not_diagonal
 from qnute.types import Array, Columns, Points, Values
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Problem(Component, ABC):
         "gamma": (2,),
     }
     automatic_grid: ClassVar[dict[str, Any]] = {}  # the values that leave the grid to the problem
+    has_series: ClassVar[bool] = False  # whether it can be built in the spectral basis
     on_grid: ClassVar[bool] = True  # whether its axes are continuous, and more qubits refine them
     # The keys of a study under which it looks up definitions by name, each with its meaning.
     sections: ClassVar[Mapping[str, str]] = {}
@@ -54,7 +55,7 @@ class Problem(Component, ABC):
         """A model from an array, a sparse matrix or a `SparsePauliOp`, or a function of τ that
         returns one. `details` are further fields of `Model`, such as `exact`.
         """
-        schedule = Schedule.of(generator, self.run.maturity, self.run.steps)
+        schedule = Schedule.of(generator, self.run.maturity, self.run.steps, self.run.grading)
         values = matching_type(as_initial(initial, schedule.first.size), schedule.is_complex())
         points = {name: np.asarray(axis, dtype=float) for name, axis in axes.items()}
         return Model(axes=points, initial=values, schedule=schedule, **details)
@@ -80,8 +81,8 @@ class Problem(Component, ABC):
         # From the last state times its norm.
         model, shown = self.model, self.model.shown
         axes = [model.x[shown], *list(model.axes.values())[1:]]
-        prices = model.values(np.array([model.schedule.time]), vector)[0]
-        growth = model.schedule.last @ (prices / model.weight) * model.weight
+        encoded = vector - model.offset(np.array([model.schedule.time]))[0] / model.weight
+        prices, growth = encoded * model.weight, model.schedule.last @ encoded * model.weight
         return self.greeks_from(axes, prices[shown], growth[shown])
 
     def greeks_from(
@@ -105,9 +106,10 @@ class Problem(Component, ABC):
         model = self.build()
         lengths = [len(axis) for axis in model.axes.values()]
         size = 1 << self.run.qubits
+        if self.run.basis == "spectral":
+            return model
         if not (
-            0 < len(lengths) <= len(COORDINATES)
-            and math.prod(lengths) == len(model.initial) == size
+            0 < len(lengths) <= len(COORDINATES) and model.points == len(model.initial) == size
         ):
             raise InputError(
                 f"problem: {self.name} built {len(model.initial)} values on axes of the lengths "
@@ -138,7 +140,9 @@ class Problem(Component, ABC):
                 "not allowed on a grid" if axes == 1 else "too few for two axes, which share them"
             )
             yield f"qubits: {run.qubits} is {fault}; give at least {least}."
-        if run.rescale == "ground_state" and run.qubits > _MOST_DIAGONALISED_QUBITS:
+        if run.basis == "spectral" and not cls.has_series:
+            yield not_diagonal(f"for problem: {cls.name}")
+        if _diagonalises(run) and run.qubits > _MOST_DIAGONALISED_QUBITS:
             yield (
                 f"rescale: ground_state diagonalises the generator, which needs at most "
                 f"{_MOST_DIAGONALISED_QUBITS} qubits; give norm."
@@ -149,14 +153,14 @@ class Problem(Component, ABC):
     @classmethod
     def classical_help(cls, run: Parameters) -> str:
         # The ground state and its rate of growth come from diagonalising the generator.
-        return "propagator" if run.rescale == "ground_state" else "none"
+        return "propagator" if _diagonalises(run) else "none"
 
     @classmethod
     def resources(cls, run: Parameters, work: Work) -> Resources:
         """For judging each step: the reference solution, and the closed form."""
         size = work.parts << run.qubits
         needed = Resources(150 * size * MB_PER_NUMBER, run.steps * (1e-4 + 6e-7 * size))
-        if run.rescale == "ground_state" or not work.stencil:
+        if _diagonalises(run) or not work.stencil:
             dense = min(size, 1 << _MOST_DIAGONALISED_QUBITS) ** 2
             needed += Resources(5 * dense * MB_PER_NUMBER, dense**1.5 / 1e9)
         return needed
@@ -175,3 +179,7 @@ class Problem(Component, ABC):
     def strikes(cls, row: Mapping[str, Any]) -> list[float]:
         """The points that figures mark, from the run's row of runs.parquet."""
         return []
+
+
+def _diagonalises(run: Parameters) -> bool:
+    return bool(run.rescale == "ground_state" and run.basis == "grid")

@@ -1,11 +1,12 @@
 """A problem on its grid, as one run needs it."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from qnute.algebra.vectors import normalise
+from qnute.algebra.vectors import normalise, unit_rows
 from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.errors import InputError
 from qnute.types import Array, Columns, Points, State, Times, Values
@@ -61,8 +62,12 @@ class Model:
         return next(iter(self.axes.values()))
 
     @property
+    def points(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    @property
     def shown_weight(self) -> Array:
-        return np.broadcast_to(self.weight, len(self.initial))[self.shown]
+        return np.broadcast_to(self.weight, self.points)[self.shown]
 
     @property
     def size(self) -> float:
@@ -70,9 +75,12 @@ class Model:
         is_given = np.isfinite(self.typical_size)
         return self.typical_size if is_given else float(np.abs(self.initial).max())
 
-    def values(self, times: Times, vectors: Array) -> Array:
-        """u at every point, from states times their norms. There is one row for each time."""
-        return np.asarray((vectors - self.offset(times) / self.weight) * self.weight)
+    def decode(self, times: Times, states: Array, scales: Array) -> tuple[Array, Array]:
+        """u/weight at every point, with one row for each time; and the same as unit vectors."""
+        offset = self.offset(times) / self.weight
+        values = scales[:, None] * states - offset
+        # Without an offset the states serve as they are, even once their norm has underflowed.
+        return values, unit_rows(values) if offset.any() else states
 
     def frozen(self) -> Values:
         """What `initial` encodes, without the offset: the baseline of doing nothing."""

@@ -5,6 +5,7 @@ from qnute.algorithm.methods.low_weight import Nonlocal
 from qnute.algorithm.methods.split import Split
 from qnute.algorithm.methods.staircase.method import Staircase
 from qnute.algorithm.methods.variational.method import Variational
+from qnute.algorithm.steppers.diagonal import Diagonal
 from qnute.algorithm.steppers.exponential import Exponential
 from qnute.algorithm.steppers.first_order import FirstOrder
 from qnute.backends.aer import Aer
@@ -21,6 +22,6 @@ from qnute.problems.pde.problem import Pde
 BUILT_IN: list[type[Component]] = [
     *(BlackScholes, TwoAssets, Heston, Pde, OwnOperator),
     *(Joint, Split, Nonlocal, Staircase, Variational),
-    *(FirstOrder, Exponential),
+    *(FirstOrder, Exponential, Diagonal),
     *(StateVector, Shots, Aer, Ibm),
 ]

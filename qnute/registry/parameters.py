@@ -20,9 +20,22 @@ OF_SIZE = (
         "steps", 500, "The number of time steps.", aliases=("N_T",), at_least=1, at_most=1_000_000
     ),
     Parameter(
+        "grading",
+        1.0,
+        "Step j of N ends at T·(j/N)^grading, so above 1 the early steps are shorter.",
+        at_least=0.1,
+        at_most=10,
+    ),
+    Parameter(
+        "basis",
+        "grid",
+        "Whether the amplitudes are values at points, or the coefficients of a series.",
+        choices=("grid", "spectral"),
+    ),
+    Parameter(
         "qubits",
         6,
-        "The grid has 2ⁿ points in all. An operator brings its own n.",
+        "The grid has 2ⁿ points in all, or the series 2ⁿ modes. An operator brings its own n.",
         aliases=("n",),
         symbol="n",
         at_least=1,
@@ -34,7 +47,8 @@ OF_READING = (
         "rescale",
         "norm",
         "How the norm is recovered: the product of the c factors, the known price at a "
-        "boundary (options), or the overlap with the ground state (Hermitian generators).",
+        "boundary (options), or the overlap with the ground state (Hermitian generators). In the "
+        "spectral basis the last two both use the known decay of the leading mode.",
         choices=("norm", "boundary", "ground_state"),
     ),
     Parameter(

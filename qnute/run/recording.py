@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qnute.algebra.vectors import normalise
+from qnute.algebra.vectors import normalise, unit_rows
 from qnute.algorithm.loop import Step, gather
 from qnute.algorithm.reference import Reference
 from qnute.errors import DivergedError
@@ -26,9 +26,10 @@ class Recorder:
     def __init__(self, model: Model, store_every: int | None) -> None:
         self._model, self._schedule = model, model.schedule
         initial, self._initial_norm = normalise(model.initial)
-        self._frozen, _ = normalise(model.frozen())
+        frozen = model.frozen()
+        self._frozen = normalise(frozen)[0] if frozen.any() else frozen
         self._reference = Reference(model.schedule, initial)
-        self._gap = stored_step_gap(store_every, self._schedule.steps, len(initial))
+        self._gap = stored_step_gap(store_every, self._schedule.steps, model.points)
         self._coordinates = model.coordinates()
         self._waiting: list[tuple[Step, Array, float]] = []
         self._tables: dict[str, list[Columns]] = {"fidelities": [], "values": [], "last": []}
@@ -38,7 +39,7 @@ class Recorder:
         if step.index:
             self._reference.advance(step.index - 1)
         self._waiting.append((step, self._reference.state, self._reference.log_growth))
-        if len(self._waiting) * len(step.state) >= _BULK:
+        if len(self._waiting) * max(len(step.state), len(self._frozen)) >= _BULK:
             self.flush()
 
     def flush(self) -> None:
@@ -105,7 +106,7 @@ class Recorder:
             gather(steps, "readout"),
             np.array(references),
         )
-        times = index / self._schedule.steps * self._schedule.time
+        times = self._schedule.times(index)
         weight = model.weight
         offset = model.offset(times) / weight
         reference_norms = self._initial_norm * np.exp(reference_growth)
@@ -115,46 +116,43 @@ class Recorder:
                 return model.anchor.scales(times, states)
             return np.asarray(self._initial_norm * np.exp(gather(steps, "log_growth")))
 
-        def decoded(states: Array, scales: Array) -> Array:
-            """Without the offset, which would flatter every overlap."""
-            return _unit_rows(states * scales[:, None] - offset) if offset.any() else states
-
+        # The shapes leave out the offset, which would flatter every overlap.
         scales, ideal = scales_of(readouts), gather(steps, "state")
-        ours, on_grid = decoded(readouts, scales), decoded(reference, reference_norms)
+        values, ours = unread, unseen = model.decode(times, readouts, scales)
+        grid_values, on_grid = model.decode(times, reference, reference_norms)
+        if not np.array_equal(ideal, readouts):
+            unread = model.decode(times, ideal, scales)[0]
+            unseen = model.decode(times, ideal, scales_of(ideal))[1]
         # Without a closed form, or once it underflows, the grid's solution is the best there is.
         exact = model.exact(times) if model.exact else None
-        truth = on_grid if exact is None else _unit_rows(exact - offset)
+        truth = on_grid if exact is None else unit_rows(exact - offset)
         truth = np.where(np.isfinite(truth), truth, on_grid)
         per_step = {
             "step": index,
             "tau": times,
             "fidelity": _overlaps(ours, truth),
             "state_fidelity": _overlaps(ours, on_grid) ** 2,
-            "ideal_fidelity": _overlaps(decoded(ideal, scales_of(ideal)), truth),
+            "ideal_fidelity": _overlaps(unseen, truth),
             "frozen_fidelity": _overlaps(self._frozen, truth),
             "norm": np.abs(scales),
             "expectation": gather(steps, "expectation").real,
             "expectation_imag": gather(steps, "expectation").imag,
             "residual": gather(steps, "residual"),
             "substeps": gather(steps, "substeps"),
-            "readout_error": np.abs(scales) * np.abs(readouts - ideal).max(axis=1),
-        }
-        vectors = {
-            "value": scales[:, None] * readouts,
-            "grid_value": reference_norms[:, None] * reference,
+            "readout_error": np.abs(values - unread).max(axis=1),
         }
         per_point = {
-            **{name: np.broadcast_to(at, readouts.shape) for name, at in self._coordinates.items()},
-            **{name: model.values(times, rows) for name, rows in vectors.items()},
+            **{name: np.broadcast_to(at, ours.shape) for name, at in self._coordinates.items()},
+            "value": values * weight,
+            "grid_value": grid_values * weight,
         }
         if exact is not None:
             per_point["exact_value"] = (exact - offset) * weight
-        return per_step, per_point, {name: rows[-1] for name, rows in vectors.items()}
-
-
-def _unit_rows(rows: Array) -> Array:
-    scaled = rows / np.abs(rows).max(axis=1, keepdims=True)
-    return np.asarray(scaled / np.linalg.norm(scaled, axis=1, keepdims=True))
+        last = {
+            "value": scales[-1] * readouts[-1],
+            "grid_value": reference_norms[-1] * reference[-1],
+        }
+        return per_step, per_point, last
 
 
 def _overlaps(left: Array, right: Array) -> Array:

@@ -61,7 +61,10 @@ def _row(run: StoredRun) -> dict[str, Any]:
     # A parameter that was added since the run was stored stays null.
     recorded = json.loads(run.spec_text)[0]
     values = {name: value for name, value in spec.applicable.items() if name in recorded}
-    return {"run_id": spec.run_id, **values, **run.summary, "definitions": definitions}
+    row = {"run_id": spec.run_id, **values, **run.summary, "definitions": definitions}
+    if row.get("classical_help") == "none":  # as it was stored before `reconstruction` had a name
+        row["classical_help"] = spec.classical_help
+    return row
 
 
 def _cases_table(cases: CaseTable) -> pa.Table:

@@ -40,14 +40,14 @@ def _estimate(text: str, _parts: tuple[type, ...]) -> Estimate:
     run = RunSpec.from_json(text).parameters
     model = run.parts["problem"](run).model
     work = run.parts["method"].work(run, model.schedule, normalise(model.initial)[0])
-    needed = resources(run, work)
+    needed = resources(run, work, model.points)
     return Estimate(work, needed.megabytes, needed.seconds, tuple(model.cautions), len(model.axes))
 
 
-def resources(run: Parameters, work: Work) -> Resources:
-    size = 1 << run.qubits
-    rows = size * (run.steps // stored_step_gap(run.store_every, run.steps, size) + 2)
-    recording = Resources((20 * rows + 40 * run.steps) * MB_PER_NUMBER)
+def resources(run: Parameters, work: Work, points: int) -> Resources:
+    rows = points * (run.steps // stored_step_gap(run.store_every, run.steps, points) + 2)
+    summing = 1e-5 * points * run.steps if run.basis == "spectral" else 0
+    recording = Resources((20 * rows + 40 * run.steps) * MB_PER_NUMBER, summing)
     total = sum((part.resources(run, work) for part in run.parts.values()), recording)
     return _START_UP + Resources(total.megabytes, _TIME_MARGIN * total.seconds)
 

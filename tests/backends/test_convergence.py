@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import qnute
+from qnute.algebra.pauli import link_masks
 from qnute.backends.measurement import reconstruction
 from qnute.backends.measurement.links import linking_masks
 from qnute.backends.measurement.settings import settings_for
@@ -118,7 +119,9 @@ def test_the_result_follows_the_counts_and_not_the_simulator(monkeypatch, config
 
 
 def test_a_state_with_gaps_gets_the_settings_that_it_needs():
-    assert linking_masks(PAYOFF / np.linalg.norm(PAYOFF), 10**8).tolist() == [
+    assert linking_masks(
+        PAYOFF / np.linalg.norm(PAYOFF), 10**8, link_masks(6, "grid")
+    ).tolist() == [
         0,
         1,
         3,
@@ -157,7 +160,7 @@ def test_the_read_out_nears_the_cramer_rao_bound_and_sees_through_white_noise(no
         ({}, "propagator"),
         ({"stepper": "first_order"}, "none"),
         ({"backend": "shots"}, "preparation"),
-        ({"backend": "shots", "circuit": "cumulative"}, "none"),
+        ({"backend": "shots", "circuit": "cumulative"}, "reconstruction"),
         ({"backend": "shots", "circuit": "cumulative", "estimator": "tomography"}, "propagator"),
         ({"backend": "shots", "stepper": "first_order", "estimator": "tomography"}, "propagator"),
         ({"problem": "pde", "stepper": "first_order", "rescale": "ground_state"}, "propagator"),

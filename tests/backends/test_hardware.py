@@ -202,3 +202,13 @@ def test_a_damaged_journal_is_named(tmp_path):
     (tmp_path / "run.jsonl").write_text("not json\n")
     with pytest.raises(StoreError, match=r"run\.jsonl is damaged"):
         Journal(tmp_path / "run.jsonl")
+
+
+def test_a_greedy_run_with_several_jobs_a_step_resumes_without_paying_twice(cloud, tmp_path):
+    greedy = {"basis": "spectral", "qubits": 4, "D": 2, "pick": "greedy", "steps": 1, "maturity": 3}
+    greedy |= {"estimator": "expectations", "circuit": "cumulative", "shots": 4000}
+    first = compute(tmp_path, **greedy)
+    assert len(cloud.jobs) == first.summary["jobs"] > 2
+    shutil.rmtree(tmp_path / first.spec.run_id)
+    assert compute(tmp_path, **greedy).tables == first.tables
+    assert len(cloud.jobs) == first.summary["jobs"]

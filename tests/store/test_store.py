@@ -49,6 +49,17 @@ RESUMABLE = {
         "circuit": "cumulative",
         "shots": 500,
     },
+    "unaided": {
+        **{"basis": "spectral", "qubits": 5, "domain_size": 2, "pick": "greedy", "grading": 2},
+        **{"backend": "shots", "estimator": "expectations", "circuit": "cumulative"},
+    },
+    "greedy": {
+        "basis": "spectral",
+        "problem": "pde",
+        "initial": "box",
+        "qubits": 4,
+        "pick": "greedy",
+    },
     "complex": {"problem": "operator", "operator": "h", "operators": {"h": {"XY": "1j", "ZI": 1}}},
 }
 OVERFLOWING = {"problem": "operator", "operator": "h", "operators": {"h": {"I": 100, "X": 1}}}

@@ -26,6 +26,11 @@ class Fit:
         others = self.term.masks if self.pool.window else distinct_masks(own, self.term.masks)
         return distinct_masks(own[:, None] ^ others)
 
+    @cached_property
+    def pull_masks(self) -> Array:
+        """Those that give b and c alone."""
+        return distinct_masks(np.append(self.pool.masks, 0)[:, None] ^ self.term.masks)
+
 
 def window_size(width: int, real: bool) -> int:
     """How many strings, the identity apart, one window's pool has."""

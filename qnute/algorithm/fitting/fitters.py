@@ -1,19 +1,19 @@
-"""The two ways to find a fit's rotations: from expectation values, or from the amplitudes."""
+"""Finding the angles of a whole pool: from expectation values, or from the amplitudes."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from qnute.algebra.operator import Operator
 from qnute.algebra.rotations import Rotations
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.fitting import damping
 from qnute.algorithm.fitting.drift import thin
 from qnute.algorithm.fitting.fit import Fit
-from qnute.algorithm.fitting.metric import look_ahead_metric
+from qnute.algorithm.fitting.metric import look_ahead_weighing
 from qnute.algorithm.fitting.systems import Solution, System, TangentSystem, pure_system
 from qnute.algorithm.method import Method, Move
 from qnute.algorithm.protocols import Observation
@@ -21,7 +21,7 @@ from qnute.algorithm.schedule import Piece
 from qnute.algorithm.unbiasing import unbiasing
 from qnute.declarations import Parameters
 from qnute.errors import DivergedError
-from qnute.types import Array, State
+from qnute.types import Array, Masks, State
 
 MOST_ROUNDS = 3
 # A complete pool converges quadratically, so only a very long step needs more than two.
@@ -45,6 +45,7 @@ class Task:
 def takes_rounds(run: Parameters) -> bool:
     # Further rounds would undo the bias of a chosen δ, and overrun a limit on rotations.
     unconstrained = run.regularisation is None and run.max_rotations is None
+    unconstrained &= run.pick != "greedy"
     return bool(run.parts["stepper"].needs_amplitudes and unconstrained)
 
 
@@ -60,6 +61,33 @@ class Fitter(ABC):
     @abstractmethod
     def move(self, task: Task) -> Move:
         """Rotate the backend's state."""
+
+    def _observe(self, masks: Masks) -> Observation:
+        seen = self._backend.observe(masks)
+        return seen.regularised() if self._run.regularisation is None else seen
+
+    def _measured_step(self, seen: Observation, piece: Piece) -> tuple[Operator, float, float]:
+        """A term and a factor whose product displaces the state as the step should, and c."""
+        if (step := self._stepper.observable(piece)) is not None:
+            squares = Operator.from_diagonal(np.abs(step.diagonal) ** 2)
+            growth = self._root(seen.expectation(squares).real, "⟨G†G⟩")
+            return Operator.from_diagonal(step.diagonal / growth - 1), 1.0, growth
+        if self._backend.reconstructs:
+            # The paper's c leaves out a term in Δt², which is not small for a rough noise.
+            growth = self._stepper.aim(piece, seen.amplitudes())[1]
+        else:
+            growth = self._root(
+                seen.squared_growth(piece.generator, piece.duration), "1 + 2Δt·Re⟨h⟩"
+            )
+        return piece.generator, piece.duration / growth, growth
+
+    def _root(self, squared_growth: float, formula: str) -> float:
+        if not 0 < squared_growth < math.inf:
+            raise DivergedError(
+                f"c² = {formula} came to {squared_growth:.3g}, which has no root; "
+                "take more steps" + (" or shots" if self._backend.is_sampled else "")
+            )
+        return math.sqrt(squared_growth)
 
     def _solve(
         self, system: System, task: Task, seen: Observation, round_number: int = 0
@@ -91,31 +119,14 @@ class LinearFitter(Fitter):
     """The paper's fit: one solve of (S + Sᵀ + δ) a = b."""
 
     def move(self, task: Task) -> Move:
-        backend = self._backend
-        distance = backend.yardstick(partial(self._stepper.advance, task.piece))
-        seen = backend.observe(task.fit.masks)
-        if self._run.regularisation is None:
-            seen = seen.regularised()
-        growth = self._growth(seen, task.piece)
-        solution, _ = self._solve(seen.system(task.fit, task.piece.duration / growth), task, seen)
+        seen = self._observe(task.fit.masks)
+        term, factor, growth = self._measured_step(seen, task.piece)
+        solution, _ = self._solve(seen.system(Fit(task.fit.pool, term), factor), task, seen)
         rotations = self._within_budget(solution.rotations, task.budget)
-        wanted = distance()
-        backend.apply(rotations)
-        if backend.reconstructs:
-            growth *= self._unbiasing(task, rotations.apply(seen.amplitudes()))
-        return Move(growth, wanted, distance(), not task.position)
-
-    def _growth(self, seen: Observation, piece: Piece) -> float:
+        self._backend.apply(rotations)
         if self._backend.reconstructs:
-            # The paper's c leaves out a term in Δt², which is not small for a rough noise.
-            return self._stepper.aim(piece, seen.amplitudes())[1]
-        squared = seen.squared_growth(piece.generator, piece.duration)
-        if not squared > 0:
-            raise DivergedError(
-                f"c² = 1 + 2Δt·Re⟨h⟩ came to {squared:.3g}, which has no root; "
-                "take more steps" + (" or shots" if self._backend.is_sampled else "")
-            )
-        return math.sqrt(squared)
+            growth *= self._unbiasing(task, rotations.apply(seen.amplitudes()))
+        return Move(growth)
 
 
 class IteratedFitter(Fitter):
@@ -141,12 +152,11 @@ class IteratedFitter(Fitter):
             missed = length_of(weigh(aim - state))
         if backend.reconstructs:
             growth *= self._unbiasing(task, state)
-        return Move(growth, wanted, missed, not task.position)
+        return Move(growth, wanted, missed)
 
     def _weighing(self, task: Task) -> Callable[[Array], Array]:
         plain = task.fit.pool.window or self._run.regularisation is not None
-        metric = None if plain else look_ahead_metric(task.piece)
-        return metric.weigh if metric else np.asarray
+        return np.asarray if plain else look_ahead_weighing(task.piece)
 
     def _rounds(self, task: Task) -> int:
         if not takes_rounds(self._run):

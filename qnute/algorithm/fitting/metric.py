@@ -5,8 +5,9 @@ adds up step after step. So a miss r counts as ‖e^(hΔt·LOOK_AHEAD) r‖² + 
 depends on the generator alone, never on the solution.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -39,16 +40,20 @@ class Metric:
 
 
 @lru_cache(maxsize=4)
-def look_ahead_metric(piece: Piece) -> Metric | None:
+def look_ahead_weighing(piece: Piece) -> Callable[[Array], Array]:
+    """It multiplies rows by the square root of the weight."""
     size = piece.generator.size
+    if piece.generator.is_diagonal:
+        exponents = 2 * piece.generator.diagonal.real * piece.duration * 2**LOOK_AHEAD_DOUBLINGS
+        return partial(np.multiply, np.sqrt(np.exp(exponents - exponents.max()) + FLOOR))
     if size > _ALWAYS_UP_TO_SIZE and piece.generator.gershgorin_bound * piece.duration < _STIFF:
-        return None
+        return np.asarray
     generator = piece.generator
     sparse = size > LARGEST_DENSE and generator.is_stencil and is_diffusive(generator)
     survival, modes = (_sparse_survival if sparse else _dense_survival)(piece)
     weights = np.sqrt(np.maximum(survival / survival[-1], 0) + FLOOR)[-SLOW_MODES - 1 :]
     modes = modes[:, 1 - len(weights) :]
-    return Metric(weights[0], modes.conj() * (weights[1:] - weights[0]), modes.T.copy())
+    return Metric(weights[0], modes.conj() * (weights[1:] - weights[0]), modes.T.copy()).weigh
 
 
 def _dense_survival(piece: Piece) -> tuple[Array, Matrix]:

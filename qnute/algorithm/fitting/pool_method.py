@@ -3,12 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import distinct_masks, neighbour_masks
+from qnute.algebra.pauli import distinct_masks, link_masks
 from qnute.algorithm.fitting.fit import Fit
 from qnute.algorithm.fitting.fitters import (
     MOST_ROUNDS,
@@ -17,6 +17,7 @@ from qnute.algorithm.fitting.fitters import (
     Task,
     takes_rounds,
 )
+from qnute.algorithm.fitting.greedy import GreedyFitter, least_gain, most_picks
 from qnute.algorithm.method import Method, Move, substeps_by_stretch
 from qnute.algorithm.parameters import OF_POOLS
 from qnute.algorithm.protocols import Device
@@ -41,7 +42,8 @@ class PoolMethod(Method):
 
     def __init__(self, run: Parameters, backend: Device) -> None:
         super().__init__(run, backend)
-        self._fitter = (IteratedFitter if self.stepper.needs_amplitudes else LinearFitter)(self)
+        whole = IteratedFitter if self.stepper.needs_amplitudes else LinearFitter
+        self._fitter = (GreedyFitter if run.pick == "greedy" else whole)(self)
         self._fits = lru_cache(maxsize=4)(self._build_fits)
         self._tasks = lru_cache(maxsize=1)(self._build_tasks)
         self._masks = lru_cache(maxsize=1)(self._build_masks)
@@ -56,13 +58,20 @@ class PoolMethod(Method):
         """For planning, without building them."""
 
     def step(self, pieces: Sequence[Piece]) -> Iterator[Move]:
-        return map(self._fitter.move, self._tasks(tuple(pieces)))
+        return map(self._judged_move, self._tasks(tuple(pieces)))
 
     def move(self, piece: Piece) -> Move:
         return Move(float(np.prod([move.growth for move in self.step([piece])])))
 
     def masks(self, generator: Operator) -> Masks:
         return self._masks(generator)
+
+    def _judged_move(self, task: Task) -> Move:
+        if isinstance(self._fitter, IteratedFitter):  # which knows its own miss
+            return replace(self._fitter.move(task), ends_substep=not task.position)
+        distance = self.backend.yardstick(partial(self.stepper.advance, task.piece))
+        wanted, growth = distance(), self._fitter.move(task).growth
+        return Move(growth, wanted, distance(), ends_substep=not task.position)
 
     def _build_fits(self, generator: Operator) -> list[Fit]:
         return self.fits(generator, self.run.domain_size, not np.iscomplexobj(self.initial))
@@ -85,7 +94,11 @@ class PoolMethod(Method):
     def classical_help(cls, run: Parameters) -> str:
         if run.estimator == "tomography":
             return "propagator"
-        return "preparation" if SAMPLED.holds(run) and run.circuit == "compressed" else "none"
+        if SAMPLED.holds(run) and run.circuit == "compressed":
+            return "preparation"
+        # A smaller pool may measure all of ρ too, which only shows once it runs.
+        is_whole = run.domain_size == run.qubits and run.regularisation is None
+        return "reconstruction" if run.estimator == "direct" and is_whole else "none"
 
     @classmethod
     def causes(cls, run: Parameters, residual: float, substeps: int) -> Iterable[str]:
@@ -95,6 +108,8 @@ class PoolMethod(Method):
             yield f"the pool is too small{missed} ({cls.remedy})"
         if run.max_rotations is not None:
             yield "dropped rotations (raise max_rotations)"
+        if run.pick == "greedy":
+            yield f"dropped rotations (give a least_gain under {least_gain(run):.2g})"
         if run.regularisation:
             yield "the fixed regularisation (leave it out)"
 
@@ -106,7 +121,8 @@ class PoolMethod(Method):
             most = max(count for count, _ in substeps_by_stretch(run, schedule, initial))
             _share_rotations(run.max_rotations, most * len(pools))
         rounds = (2 if run.domain_size == run.qubits else MOST_ROUNDS) if takes_rounds(run) else 1
-        rotations = work.substeps * rounds * sum(pools)
+        each = most_picks(pools[0], run.qubits, work.real) if run.pick == "greedy" else sum(pools)
+        rotations = work.substeps * rounds * each
         if run.max_rotations:
             rotations = min(rotations, run.steps * run.max_rotations)
         moves = work.substeps * rounds * len(pools)
@@ -126,8 +142,11 @@ class PoolMethod(Method):
             (fits[0].masks, looks - run.steps),
         ]
         measurements += [(fit.masks, looks) for fit in fits[1:]]
+        if run.pick == "greedy" and run.estimator != "tomography":  # at most, for its part of S
+            measurements.append((np.setdiff1d(fits[0].masks, measurements[0][0]), run.steps))
         each = sum((pool_gates(fit.pool) for fit in fits), Gates())
-        if work.rotations < repeats * sum(fit.pool.rotation_count for fit in fits):
+        whole = repeats * sum(fit.pool.rotation_count for fit in fits)
+        if work.rotations < whole or run.pick == "greedy":
             # A rotation on its own takes at most a ladder of CNOTs there and back.
             ladder = 2 * (run.domain_size - 1)
             each, repeats = Gates(ladder, ladder + 1), work.rotations
@@ -137,6 +156,11 @@ class PoolMethod(Method):
     @classmethod
     def resources(cls, run: Parameters, work: Work) -> Resources:
         size, pool, parts = 1 << run.qubits, work.pool_size, work.parts
+        if run.pick == "greedy":
+            picks, masks = most_picks(pool, run.qubits, work.real), min(pool, size)
+            numbers = (picks + 30) * pool + 4 * parts * masks * size
+            seconds = picks * (1e-3 + 1e-7 * pool + 1e-9 * picks * pool) + 2e-6 * masks * size
+            return Resources(numbers * MB_PER_NUMBER, work.moves * seconds)
         pools, layers = len(cls.pool_sizes(run.qubits, run.domain_size, work.real)), min(pool, size)
         numbers = pools * (14 * pool + 6 * layers * size)
         # The weight of a miss takes dense matrices of its own, unless the generator is a stencil.
@@ -158,10 +182,10 @@ class PoolMethod(Method):
 
 def _readout_masks(next_fit: Fit, run: Parameters) -> Masks:
     """One measurement serves both a step's read-out and the next step's first fit."""
+    masks = next_fit.pull_masks if run.pick == "greedy" else next_fit.masks
     if run.readout != "signed":
-        return next_fit.masks
-    # Linking every amplitude to its neighbour fixes the signs.
-    return distinct_masks(next_fit.masks, neighbour_masks(run.qubits))
+        return masks
+    return distinct_masks(masks, link_masks(run.qubits, run.basis))
 
 
 def _share_rotations(max_rotations: int | None, fits: int) -> list[int | None]:

@@ -1,5 +1,7 @@
 """The paper's method."""
 
+from collections.abc import Iterable
+
 from qnute.algebra.operator import Operator
 from qnute.algebra.pools import window_pool, windows
 from qnute.algorithm.fitting.fit import Fit, window_size
@@ -28,6 +30,11 @@ class Split(PoolMethod):
     @staticmethod
     def pool_sizes(qubits: int, width: int, real: bool) -> list[int]:
         return [window_size(width, real)] * (qubits - width + 1)
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        if run.pick == "greedy":
+            yield "pick: greedy chooses from one pool, and split has many; give method: joint."
 
     @classmethod
     def known_failure(cls, run: Parameters) -> str | None:

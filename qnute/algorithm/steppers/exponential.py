@@ -26,6 +26,8 @@ class Exponential(Stepper):
     @classmethod
     def resources(cls, run: Parameters, work: Work) -> Resources:
         size = 1 << run.qubits
+        if work.bands == 1:
+            return Resources(64 * size * MB_PER_NUMBER, 2e-8 * size * work.substeps)
         if size > LARGEST_DENSE and work.stencil:
             # The factors of a stencil in two dimensions fill in.
             numbers = work.parts * size * (30 if work.bands <= run.qubits + 1 else 300)

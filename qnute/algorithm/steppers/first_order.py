@@ -30,8 +30,8 @@ class FirstOrder(Stepper):
 
     def substeps(self, piece: Piece, initial: State) -> int:
         remedy = (
-            "Use stepper: exponential (with shots, estimator: tomography), fewer qubits, or a "
-            "shorter time."
+            "Use stepper: exponential (with shots, estimator: tomography), basis: spectral with "
+            "stepper: diagonal, fewer qubits, or a shorter time."
         )
         return stable_substeps(piece, initial, self.run.steps, "stepper: first_order", remedy)
 

@@ -23,6 +23,8 @@ LARGEST_POSSIBLE = 1 << 14  # for any dense matrix
 @lru_cache(maxsize=16)
 def propagator(piece: Piece) -> Callable[[Array], Array]:
     generator, size = piece.generator, piece.generator.size
+    if generator.is_diagonal:
+        return partial(np.multiply, np.exp(generator.diagonal * piece.duration))
     reach = generator.gershgorin_bound * piece.duration
     slices = max(1, math.ceil(reach / _TAYLOR_REACH))
     # Rough nanoseconds either way: a stiff or often-used step repays a dense exponential.

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import neighbour_masks, popcount, walsh, y_phase
+from qnute.algebra.pauli import highest_bit, product_phase, walsh, y_phase
 from qnute.algebra.pools import Pool, Window
 from qnute.algebra.vectors import aligned_with
 from qnute.algorithm.fitting.damping import noise_floor
@@ -16,6 +16,7 @@ from qnute.algorithm.protocols import Observation
 from qnute.backends.measurement.pure import PureObservation
 from qnute.backends.measurement.reconstruction import amplitude_variances, reconstruct
 from qnute.backends.measurement.settings import Settings
+from qnute.errors import InputError
 from qnute.types import Array, Frequencies, Masks, Matrix, State
 
 
@@ -25,7 +26,9 @@ class MeasuredObservation:
     frequencies: Frequencies
     shots: int
     expected: State  # only settles the overall sign or phase, which no measurement can
+    may_reconstruct: bool = True  # for a fit; the read-out always does
     fades_noise: bool = False
+    is_reconstructed = False
     least_damping = 0.0  # fading does that job
 
     def regularised(self) -> Observation:
@@ -33,7 +36,13 @@ class MeasuredObservation:
 
         Elsewhere the directions that the noise drowns are faded out of the fit.
         """
-        return self.pure() if self.settings.is_complete else replace(self, fades_noise=True)
+        if self.may_reconstruct and self.settings.is_complete:
+            return self.pure()
+        return replace(self, fades_noise=True)
+
+    def entries(self, masks: Masks) -> Array:
+        self.settings.require(masks, "an entry of ρ")
+        return self.settings.entries(self.frequencies, masks)
 
     def pure(self) -> PureObservation:
         state = self._amplitudes
@@ -74,7 +83,12 @@ class MeasuredObservation:
 
     @cached_property
     def _amplitudes(self) -> Array:
-        self.settings.require(neighbour_masks(self.settings.size.bit_length() - 1), "the state")
+        # Without a mask whose highest bit it is, nothing ties a qubit's two halves together.
+        if len(set(highest_bit(self.settings.masks).tolist())) < self.settings.size.bit_length():
+            raise InputError(
+                "the amplitudes need settings that this observation did not measure. "
+                "Call observe() without masks."
+            )
         state = reconstruct(self.settings, self.frequencies, self._density, self.shots)
         return aligned_with(state, self.expected)
 
@@ -104,8 +118,8 @@ def _traces(matrix: Matrix, masks: Masks) -> Array:
 @lru_cache(maxsize=2)
 def _product_table(pool: Pool) -> tuple[Array, Array, Array]:
     """Each σ_I σ_J is one string: the masks of those, each one's place in `_traces`, its phase."""
-    x, z, phase = pool.x, pool.z, y_phase(pool.x, pool.z)
+    x, z = pool.x, pool.z
     masks, which = np.unique(x[:, None] ^ x, return_inverse=True)
     places = which.reshape(len(x), -1) * pool.size + (z[:, None] ^ z)
-    phases = phase[:, None] * phase * (1 - 2 * (popcount(x[:, None] & z) & 1))
+    phases = product_phase(x[:, None], z[:, None], x, z)
     return masks, places, phases.real if pool.is_real else phases

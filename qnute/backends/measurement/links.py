@@ -8,17 +8,16 @@ import math
 
 import numpy as np
 
-from qnute.algebra.pauli import neighbour_masks
 from qnute.types import Array, Masks, State
 
 # In units of 1/√shots: an amplitude that carries a link, and one whose sign must be known.
 _VISIBLE, _IMPORTANT = 3.0, 15.0
 
 
-def linking_masks(expected: State, shots: int) -> Array:
-    """0 and the n masks that link neighbours, and one more for each island that those leave."""
+def linking_masks(expected: State, shots: int, masks: Masks) -> Array:
+    """These masks, and one more for each island that those leave."""
     sizes = np.abs(expected) * math.sqrt(shots)
-    masks, peak = neighbour_masks(len(expected).bit_length() - 1), int(np.argmax(sizes))
+    peak = int(np.argmax(sizes))
     while True:
         stranded = np.where(_linked_to(peak, sizes > _VISIBLE, masks), 0, sizes)
         if not stranded.max() > _IMPORTANT:

@@ -8,7 +8,7 @@ from qnute.algebra.operator import Operator
 from qnute.algorithm.fitting.damping import noise_damping
 from qnute.algorithm.fitting.fit import Fit
 from qnute.algorithm.fitting.systems import System, pure_system
-from qnute.types import Array, State
+from qnute.types import Array, Masks, State
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,14 @@ class PureObservation:
     @property
     def least_damping(self) -> float:
         return 0.0 if self.variances is None else noise_damping(float(self.variances.sum()))
+
+    @property
+    def is_reconstructed(self) -> bool:
+        return self.variances is not None
+
+    def entries(self, masks: Masks) -> Array:
+        state = self.state
+        return np.asarray(state[masks[:, None] ^ np.arange(len(state))] * state.conj())
 
     def regularised(self) -> "PureObservation":
         return self

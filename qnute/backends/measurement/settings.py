@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import highest_bit
+from qnute.algebra.pauli import distinct_masks, highest_bit
 from qnute.errors import InputError
 from qnute.types import Array, Frequencies, Masks, State
 
@@ -59,31 +59,34 @@ class Settings:
         squares = np.abs(self.amplitudes(state)) ** 2
         return np.asarray(squares / squares.sum(axis=1, keepdims=True))
 
-    def entries(self, frequencies: Frequencies) -> Array:
-        """Row s is the real or the imaginary part of ρ[k ^ masks[s], k], whichever it reads."""
-        index, masks = np.arange(self.size), self.masks[:, None]
-        pivot = highest_bit(masks)
+    def entries(self, frequencies: Frequencies, masks: Masks) -> Array:
+        """Row m is ρ[k ^ m, k], or as much of it as these settings read."""
+        wanted, rows = np.nonzero(masks[:, None] == self.masks)
+        index, own, shifted = np.arange(self.size), self.masks[rows, None], self.shifted[rows, None]
+        pivot = highest_bit(own)
         is_high = index & pivot != 0
-        low = np.where(is_high, index ^ masks, index)
-        rows = np.arange(len(self))[:, None]
-        sums, differences = frequencies[rows, low], frequencies[rows, low | pivot]
-        parts = np.where(masks == 0, sums, (sums - differences) / 2)
-        if self.is_real:
-            return parts
-        return np.asarray(parts * np.where(self.shifted[:, None], np.where(is_high, -1j, 1j), 1))
+        low = np.where(is_high, index ^ own, index)
+        sums, differences = frequencies[rows[:, None], low], frequencies[rows[:, None], low | pivot]
+        parts = np.where(own == 0, sums, (sums - differences) / 2)
+        if not self.is_real:
+            parts = parts * np.where(shifted, np.where(is_high, -1j, 1j), 1)
+        entries = np.zeros((len(masks), self.size), dtype=parts.dtype)
+        for kind in (shifted[:, 0], ~shifted[:, 0]):
+            entries[wanted[kind]] += parts[kind]
+        return entries
 
     def expectations(self, operators: Sequence[Operator], frequencies: Frequencies) -> Array:
-        entries, values = self.entries(frequencies), []
-        for operator in operators:
-            rows, bands = np.nonzero(self.masks[:, None] == operator.masks)
-            values.append(np.sum(entries[rows] * operator.bands[bands]))
+        masks = distinct_masks(*(operator.masks for operator in operators), self.masks)
+        entries = self.entries(frequencies, masks)
+        values = [
+            np.sum(each.bands * entries[masks.searchsorted(each.masks)]) for each in operators
+        ]
         return np.array(values, dtype=complex)
 
     def require(self, masks: Masks, what: str, *, shifted: bool = False) -> None:
         if (shifted and self.is_real) or not set(self.masks.tolist()).issuperset(masks.tolist()):
             raise InputError(
-                f"{what} needs settings that this observation did not measure. Use "
-                "backend.measure for expectation values, or observe() alone for the amplitudes."
+                f"{what} needs settings that this observation did not measure. Use backend.measure."
             )
 
     def density(self, frequencies: Frequencies) -> Array:
@@ -109,11 +112,10 @@ def settings_reading(operators: Sequence[Operator], size: int) -> Settings:
 
 
 def settings_for(masks: Masks, size: int, real: bool) -> Settings:
-    """`masks` is sorted, and starts with 0."""
     return _settings(tuple(masks.tolist()), size, real)
 
 
 @lru_cache(maxsize=32)
 def _settings(masks: tuple[int, ...], size: int, real: bool) -> Settings:
-    every = np.array(masks if real else masks + masks[1:])
+    every = np.array(masks if real else masks + tuple(filter(None, masks)))
     return Settings(size, every, np.arange(len(every)) >= len(masks))

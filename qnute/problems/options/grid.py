@@ -42,10 +42,7 @@ class PriceGrid:
         self._landmarks = [*self._strikes, *self._spots, *([barrier.level] if barrier else [])]
         market = volatility.market
         self._deviation = market.deviation(np.array(market.maturity)).item()
-        # A kink travels as τ grows, against the drift. These are its extremes, in ln x.
-        ends = np.append(market.starts, market.maturity)
-        travel = market.integral(market.dividend_yield - market.rate, ends)
-        self._travel = np.array([travel.min(), travel.max()])
+        self._travel = market.travel()
         self.x, self.waiting = self._lines(*self._bounds())
 
     def cautions(self) -> list[str]:

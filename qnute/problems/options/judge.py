@@ -53,8 +53,9 @@ class Judge:
         of_the_algorithm = self._misses(self._ours, self._on_grid).keys() & misses.keys()
         remedies = [in_words(causes)] if of_the_algorithm or misses.keys() - of_the_grid else []
         if of_the_grid:
-            blame = "The grid is a cause too" if remedies else "The grid is the cause"
-            remedies.append(blame + self._grid_remedy())
+            culprit = "grid" if self._run.basis == "grid" else "series"
+            blame = "a cause too" if remedies else "the cause"
+            remedies.append(f"The {culprit} is {blame}{self._grid_remedy()}")
         shares = ", ".join(f"{name} by {miss}" for name, miss in misses.items())
         where = "at the money" if self._run.spot is None else "at the spot"
         judge = "the closed form" if self._exact else "a finer classical solution"

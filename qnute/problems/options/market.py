@@ -47,6 +47,12 @@ class Market:
         """The standard deviation of ln x over τ: σ√τ for a constant σ."""
         return np.asarray(np.sqrt(self.integral(self.volatility**2, times)))
 
+    def travel(self) -> Array:
+        """The furthest down and up in ln x that a kink gets, which moves against the drift."""
+        ends = np.append(self.starts, self.maturity)
+        travel = self.integral(self.dividend_yield - self.rate, ends)
+        return np.array([travel.min(), travel.max()])
+
     def theta(self, spot: float, price: float, delta: float, gamma: float) -> float:
         """Today's change of price per year, by the Black–Scholes equation itself."""
         rate, carry = self.rate[-1], self.rate[-1] - self.dividend_yield[-1]

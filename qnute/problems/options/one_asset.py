@@ -118,14 +118,19 @@ class OneAsset(Option):
         return greeks
 
     def exact_greeks(self) -> dict[str, float] | None:
-        spot, market, time = self.run.spot, self.market, self.run.maturity
-        deviation = self.volatility.deviation(np.array(spot)).item()
-        drift = np.abs(market.rate - market.dividend_yield).max() * time
-        gap = _PROBE_GAP * min(deviation, 1) / (1 + drift / deviation)
-        x, times = spot * np.exp(gap * np.arange(-_PROBES, _PROBES + 1)), time * _TIME_PROBES
+        time = self.run.maturity
+        x, times = self.probes(), time * _TIME_PROBES
         if (prices := self.closed_form(x, times)) is None:
             return None
         return self.greeks_from([x], prices[-1], polynomial_weights(times - time)[1] @ prices)
+
+    def probes(self) -> Points:
+        # Close around the spot, for the Greeks of prices that are known everywhere.
+        spot, market = self.run.spot, self.market
+        deviation = self.volatility.deviation(np.array(spot)).item()
+        drift = np.abs(market.rate - market.dividend_yield).max() * market.maturity
+        gap = _PROBE_GAP * min(deviation, 1) / (1 + drift / deviation)
+        return np.asarray(spot * np.exp(gap * np.arange(-_PROBES, _PROBES + 1)))
 
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
         automatic = {"qubits": qubits} | self.automatic_grid

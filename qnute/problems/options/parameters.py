@@ -142,11 +142,28 @@ OF_LOCAL_VOLATILITY = (
         is_file=True,
     ),
 )
+WALLS = Parameter(
+    "walls",
+    None,
+    "How many σ√T past the strikes a series ends. Automatic: as far as its modes can resolve, up "
+    "to 5.5; but 3 with shots or a pool with D < n, from 3 qubits on.",
+    kind=float,
+    at_least=0.1,
+    at_most=40,
+    applies=when("basis", "spectral"),
+    unset="auto",
+    implied=True,
+)
 OF_GRIDS = (
-    Parameter("grid", "log", "Even in ln x, or even in x.", choices=("log", "linear")),
+    Parameter(
+        "grid",
+        "log",
+        "Even in ln x, or even in x. A series is stored at 256 such points.",
+        choices=("log", "linear"),
+    ),
     X_MIN,
     X_MAX,
-    SMOOTHING,
+    SMOOTHING.when(when("basis", "grid")),
 )
 OF_ONE_ASSET = (*OF_CONTRACTS, *CONSTANTS.values(), *OF_GRIDS)
 OF_BLACK_SCHOLES = (
@@ -161,6 +178,7 @@ OF_BLACK_SCHOLES = (
     ),
     *OF_LOCAL_VOLATILITY,
     *OF_GRIDS,
+    WALLS,
 )
 SECTIONS = {
     "contracts": "Named lists of legs, each with `type`, `strike` and `weight`.",

@@ -98,7 +98,7 @@ class Option(Problem):
         def offset(times: Times) -> Array:
             return bond * market.discount(times)[:, None]
 
-        starts, clock = market.starts.tolist(), (run.maturity, run.steps)
+        starts, clock = market.starts.tolist(), (run.maturity, run.steps, run.grading)
         return Model(
             axes=encoding.axes,
             initial=(encoding.values + bond) / weight,
@@ -129,7 +129,7 @@ class Option(Problem):
     def faults(cls, run: Parameters) -> Iterable[str]:
         yield from super().faults(run)
         possible = ["norm", "boundary"] if cls.count_axes(run) == 1 else ["norm"]
-        if run.rescale not in possible:
+        if run.rescale not in possible and run.basis == "grid":
             lacks = "a Hermitian generator" if run.rescale == "ground_state" else "a known boundary"
             yield (
                 f"rescale: {run.rescale} is not possible for problem: {cls.name}, which lacks "

@@ -1,7 +1,8 @@
 """Diffusion, drift, decay and a source as a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,15 +15,18 @@ from qnute.problems.base import Problem
 from qnute.problems.files import read_table, table_in_words
 from qnute.problems.model import Model
 from qnute.problems.pde.equation import axes_of, equation_of, initial_of, source_of
+from qnute.problems.pde.expansion import PdeExpansion
 from qnute.problems.pde.parameters import PARAMETERS, TABULATED
 from qnute.problems.pde.profiles import PROFILES, Field, tabulated_initial
 from qnute.problems.pde.series import closed_form
 from qnute.problems.pde.source import split_off_source
+from qnute.problems.spectral import not_diagonal, series_model
 from qnute.types import Values
 
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
 
+_STORED_QUBITS = {1: 8, 2: 12}  # by the number of axes
 # A source's dense solve or its double series, whichever the grid needs.
 _FOR_A_SOURCE = Resources(megabytes=400, seconds=5)
 
@@ -32,17 +36,27 @@ class Pde(Problem):
 
     name = "pde"
     parameters = PARAMETERS
+    has_series = True
 
     def build(self) -> Model:
         run = self.run
         equation = equation_of(run)
         axes = equation.axes
         field, source = initial_of(run, axes), source_of(run, axes[0])
+        if run.basis == "spectral":
+            # The series is stored where a fine grid would have its points.
+            equation = equation_of(run.replace(qubits=_STORED_QUBITS[len(axes)]))
+            axes = equation.axes
         initial = field.on_grid(axes)
         forcing = Field.along_x(source, axes).on_grid(axes) if source else np.zeros(1)
         if not (initial.any() or forcing.any()):
             remedy = "Give a source" if run.initial == "zero" else "Use more qubits"
             raise InputError(f"initial: the data are zero at every grid point. {remedy}.")
+        points = {axis.name: axis.points for axis in axes}
+        exact = closed_form(equation, field, source, run.maturity)
+        if run.basis == "spectral":
+            expand = partial(PdeExpansion, initial=field, source=source)
+            return series_model(expand, run, points, initial, exact=exact)
         cautions = []
         if equation.can_oscillate:
             cautions.append(
@@ -50,10 +64,10 @@ class Pde(Problem):
                 "oscillate. Use more qubits."
             )
         model = Model(
-            axes={axis.name: axis.points for axis in axes},
+            axes=points,
             initial=initial.astype(float),
-            schedule=Schedule.of(equation.generator(), run.maturity, run.steps),
-            exact=closed_form(equation, field, source, run.maturity),
+            schedule=Schedule.of(equation.generator(), run.maturity, run.steps, run.grading),
+            exact=exact,
             cautions=cautions,
         )
         return self._with_source(model, forcing) if forcing.any() else model
@@ -91,6 +105,14 @@ class Pde(Problem):
     @classmethod
     def count_axes(cls, run: Parameters) -> int:
         return int(run.dimensions)
+
+    @classmethod
+    def faults(cls, run: Parameters) -> Iterable[str]:
+        yield from super().faults(run)
+        if run.basis == "spectral" and (run.diffusion_table or run.drift_table or run.decay_table):
+            yield not_diagonal("for a coefficient that varies with x")
+        if run.basis == "spectral" and "linear" in (run.boundary, run.boundary_y):
+            yield not_diagonal("with a linear boundary")
 
     @classmethod
     def classical_help(cls, run: Parameters) -> str:

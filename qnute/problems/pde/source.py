@@ -110,7 +110,7 @@ class _Response:
             np.r_[values, np.full(size, 1 / time)],
             2 * size,
         )
-        self._schedule = Schedule.of(doubled, time, schedule.steps)
+        self._schedule = Schedule.of(doubled, time, schedule.steps, schedule.grading)
         self._start, self._norm = normalise(np.r_[np.zeros(size), time * source])
         self._size = size
         self._latest: dict[int, Values] = {}  # the closed form asks for the same steps again
@@ -118,7 +118,9 @@ class _Response:
 
     def offset(self, times: Times) -> Array:
         """At times that are whole steps."""
-        steps = np.rint(times / self._schedule.time * self._schedule.steps).astype(int).tolist()
+        schedule = self._schedule
+        shares = (times / schedule.time) ** (1 / schedule.grading)
+        steps = np.rint(shares * schedule.steps).astype(int).tolist()
         if not self._latest.keys() >= set(steps):
             self._latest = {step: self._after(step) for step in sorted(steps)}
         return -np.array([self._latest[step] for step in steps])

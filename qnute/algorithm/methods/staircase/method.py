@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import neighbour_masks
+from qnute.algebra.pauli import link_masks
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.method import Method, Move
 from qnute.algorithm.methods.staircase.circuit import StaircasePreparation, planned_gates
@@ -65,7 +65,7 @@ class Staircase(Method):
         return Move(growth, length_of(aim - seen), self._cut)
 
     def masks(self, generator: Operator) -> Masks:
-        return neighbour_masks(self.run.qubits)
+        return link_masks(self.run.qubits, self.run.basis)
 
     def resume(self, memory: Snapshot) -> None:
         super().resume(memory)
@@ -97,7 +97,7 @@ class Staircase(Method):
     @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:
         if SAMPLED.holds(run) and run.estimator != "tomography":
-            yield "estimator: direct gives no state to truncate; for a staircase give tomography."
+            yield f"estimator: {run.estimator} gives no state to truncate; give tomography."
         if useful_width(run.qubits, run.domain_size) > LARGEST_WIDTH:
             yield f"domain_size: {run.domain_size} is too wide; give at most {LARGEST_WIDTH}."
 
@@ -112,7 +112,7 @@ class Staircase(Method):
     @classmethod
     def forecast(cls, run: Parameters, generator: Operator, work: Work) -> Forecast:
         gates = planned_gates(run.qubits, useful_width(run.qubits, run.domain_size), real=work.real)
-        return Forecast([(neighbour_masks(run.qubits), work.moves + 1)], gates)
+        return Forecast([(link_masks(run.qubits, run.basis), work.moves + 1)], gates)
 
     @classmethod
     def resources(cls, run: Parameters, work: Work) -> Resources:

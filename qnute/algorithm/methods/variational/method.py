@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.pauli import neighbour_masks
+from qnute.algebra.pauli import link_masks
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.method import Method, Move
 from qnute.algorithm.methods.variational.ansatz import Ansatz, AnsatzPreparation
@@ -127,7 +127,7 @@ class Variational(Method):
     @classmethod
     def forecast(cls, run: Parameters, generator: Operator, work: Work) -> Forecast:
         ansatz = Ansatz(run.qubits, run.layers, work.real)
-        readout = np.union1d(generator.masks, neighbour_masks(run.qubits))
+        readout = np.union1d(generator.masks, link_masks(run.qubits, run.basis))
         tests = work.moves * _STAGES * count_circuits(ansatz, generator)
         return Forecast([(readout, run.steps + 1), (_ONE_SETTING, tests)], ansatz.gates())
 

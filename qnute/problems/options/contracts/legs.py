@@ -59,6 +59,14 @@ def size_of(legs: Sequence[Leg]) -> float:
     return max(abs(leg.weight) * (1 if leg.is_digital else leg.strike) for leg in legs)
 
 
+def line_at(legs: Sequence[Leg], x: float) -> Array:
+    """The cash and the shares that pay as the contract does near x, which is no strike."""
+    cash, shares = np.eye(2)
+    return sum(
+        (leg.value(cash, shares) for leg in legs if leg.side * (x - leg.strike) > 0), 0 * cash
+    )
+
+
 def payoff(legs: Sequence[Leg], x: Points, *, smoothed: bool = False) -> Array:
     total = np.zeros(len(x))
     for leg in legs:

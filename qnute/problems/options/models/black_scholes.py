@@ -1,23 +1,27 @@
 """One asset whose volatility is a constant, a curve, a power of its price, or a table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.declarations import Parameters
+from qnute.declarations import SAMPLED, Parameters
 from qnute.errors import InputError
 from qnute.problems.black_scholes.problem import generator
 from qnute.problems.files import surface_reading
+from qnute.problems.model import Model
 from qnute.problems.options import parameters as declared
+from qnute.problems.options.encoding import ASSET_AXIS, Encoding
+from qnute.problems.options.expansion import OptionExpansion
 from qnute.problems.options.grid import PriceGrid
 from qnute.problems.options.local_volatility import PowerLaw, Tabulated, averaged_diffusion
 from qnute.problems.options.models.black_scholes_form import exact_greeks, exact_prices
 from qnute.problems.options.one_asset import OneAsset
 from qnute.problems.options.uneven_grid import EndlessGrid, UnevenGrid
 from qnute.problems.space.stencil import Stencil
+from qnute.problems.spectral import USUAL_WALLS, SeriesModel, not_diagonal, series_model
 from qnute.types import Array, Points, Times
 
 if TYPE_CHECKING:
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
 # If an asset at the grid's top falls short of its forward by more than this share, prices
 # never turn linear, and the grid runs on to where they are flat.
 _NEGLIGIBLE_SHORTFALL = 1e-4
+_STORED_QUBITS = 8
 _STIFFEST = 1e3  # times the rate of diffusion across one cell, if σ√T spanned the whole grid
 
 
@@ -36,7 +41,8 @@ class BlackScholes(OneAsset):
     parameters = declared.OF_BLACK_SCHOLES
     columns = declared.AT_THE_SPOT | {"bond": "The face value added to the payoff."}
     sections = declared.SECTIONS
-    steady = is_diffusion = True
+    steady = is_diffusion = has_series = True
+    automatic_grid = OneAsset.automatic_grid | {"walls": None}
 
     def __init__(self, run: Parameters) -> None:
         super().__init__(run)
@@ -48,6 +54,40 @@ class BlackScholes(OneAsset):
             centre = run.spot or float(np.median([leg.strike for leg in self.legs]))
             self.volatility = Tabulated(self.market, surface, centre, run.qubits)
             self.market = self.volatility.market
+
+    def build(self) -> Model:
+        run = self.run
+        if run.basis == "grid":
+            return super().build()
+        # The series is stored where a fine grid would have its points.
+        stored = type(self)(run.replace(qubits=_STORED_QUBITS, smoothing=False))
+        x = stored.price_grid.x
+        start = stored.payoff([x])
+        if self.barrier:
+            start[self.barrier.is_touched(x)] = self.barrier.rebate
+        encoding = Encoding({ASSET_AXIS: x}, start)
+        weight, prices = self.weight(encoding), self.exact_prices(encoding)
+        return series_model(
+            partial(OptionExpansion, legs=self.legs, market=self.market),
+            run,
+            encoding.axes,
+            start,
+            exact=(lambda times: prices(times) / weight) if prices else None,
+            weight=weight,
+            typical_size=self.size,
+        )
+
+    def greeks(self, vector: Array) -> dict[str, float]:
+        if not isinstance(self.model, SeriesModel):
+            return super().greeks(vector)
+        x = self.probes()
+        [prices] = self.model.series([x], np.array([self.run.maturity]), vector)
+        return self.greeks_from([x], prices, np.full(len(x), np.nan))  # the equation gives theta
+
+    def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
+        if self.run.basis == "grid":
+            return super().better_grids(qubits)
+        return ({"qubits": qubits, "walls": walls} for walls in (self.run.walls, *USUAL_WALLS))
 
     @cached_property
     def price_grid(self) -> PriceGrid:
@@ -120,12 +160,24 @@ class BlackScholes(OneAsset):
         return CevForm(self.market, self.run.elasticity, self.run.spot)
 
     @classmethod
+    def automatic(cls, run: Parameters) -> dict[str, Any]:
+        # A fit's error grows with the distance between the walls, so an inexact one gets near ones.
+        is_small = run.parts["method"].appends and (run.domain_size or run.qubits) < run.qubits
+        is_rough = is_small or SAMPLED.holds(run)
+        walls = USUAL_WALLS[0] if run.basis == "spectral" and is_rough and run.qubits > 2 else None
+        return super().automatic(run) | {"walls": walls}
+
+    @classmethod
     def readings(cls, run: Parameters) -> list[str]:
         return [surface_reading(run, name).sentence(getattr(run, name)) for name in run.files]
 
     @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:
         yield from super().faults(run)
+        if run.basis == "spectral" and (run.elasticity != 1 or run.volatility_surface):
+            yield not_diagonal("for a volatility that depends on the price")
+        if run.basis == "spectral" and (run.barrier_type or "").endswith("_in"):
+            yield not_diagonal("for a knock-in, which one contract hands to another")
         if run.elasticity != 1 and run.spot is None:
             yield "spot: is missing. With an elasticity, give the price at which σ is `volatility`."
         if run.volatility_surface is not None and (run.elasticity != 1 or run.volatility_curve):
