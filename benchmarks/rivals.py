@@ -114,7 +114,12 @@ def varqite() -> None:
 def comparison() -> None:
     """every method on the paper's call at n = 6, with 10⁶ shots for each circuit"""
     shots, rows = 10**6, {}
-    for spec in load_study([ROOT / "config/studies/methods.yaml"]).runs.values():
+    path = ROOT / "config/studies/methods.yaml"
+    unaided = {"backend": "shots", "shots": shots, "estimator": "expectations"}
+    unaided["circuit"] = "cumulative"
+    series = {"basis": "spectral", "qubits": 3, "steps": 4, "grading": 1.5, "pick": "greedy"}
+    studies = [{}, {"cases": [unaided | {"D": 4}, unaided | series]}]
+    for spec in (spec for it in studies for spec in load_study([path], it).runs.values()):
         result = Run(spec).finish().summary
         run = spec.parameters
         name = ", ".join([run.method, run.basis, run.estimator])

@@ -11,5 +11,3 @@ cases:
   - {method: [split, joint, nonlocal], domain_size: 4, backend: shots, shots: 1e6, circuit: cumulative}
   - {method: staircase, domain_size: 3, backend: shots, shots: 1e6, steps: 10}
   - {method: variational}
-  - {method: joint, domain_size: 4, backend: shots, shots: 1e6, circuit: cumulative, estimator: expectations}
-  - {basis: spectral, qubits: 3, steps: 4, grading: 1.5, pick: greedy, backend: shots, shots: 1e6, circuit: cumulative, estimator: expectations}

@@ -41,7 +41,7 @@ class Evolution:
 
     def __init__(self, schedule: Schedule, backend: Device, run: Parameters) -> None:
         self._schedule, self._backend, self._run = schedule, backend, run
-        self._watched = WatchedBackend(backend, is_blind=run.estimator == "expectations")
+        self._watched = WatchedBackend(backend, run)
         self.method: Method = run.parts["method"](run, self._watched)
         self.next_index = 0
         self._log_growth = 0.0

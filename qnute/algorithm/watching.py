@@ -3,23 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from qnute.algorithm.protocols import Device
-from qnute.declarations import CLASSICAL_HELP
+from qnute.declarations import CLASSICAL_HELP, Parameters
 from qnute.errors import InputError
 from qnute.types import Masks
 
 # What a method may use and learn no amplitude. Anything else counts as reading them.
-_BLIND_OF_BACKENDS = (
-    "initial",
-    "is_sampled",
-    "reconstructs",
-    "cost",
-    "measure",
-    "entries",
-    "yardstick",
-)
+_BLIND_OF_BACKENDS = ("initial", "is_sampled", "reconstructs", "cost", "measure", "entries")
 _BLIND_OF_OBSERVATIONS = (
     "expectation",
     "squared_growth",
@@ -33,8 +23,13 @@ _BLIND_OF_OBSERVATIONS = (
 class WatchedBackend:
     """What a method is handed. `help` is the most that it has been seen to need."""
 
-    def __init__(self, backend: Device, *, is_blind: bool) -> None:
-        self._backend, self._is_blind, self.help = backend, is_blind, "none"
+    def __init__(self, backend: Device, run: Parameters) -> None:
+        self._backend, self.help = backend, "none"
+        self._is_blind = run.estimator == "expectations"
+        # These use the yardstick only to judge a move, and build circuits without the state.
+        self._is_built_in = run.parts["method"].__module__.startswith("qnute.")
+        if self._is_built_in:
+            self.yardstick = backend.yardstick
 
     def note(self, level: str) -> None:
         self.help = max(self.help, level, key=CLASSICAL_HELP.index)
@@ -53,7 +48,7 @@ class WatchedBackend:
         return _WatchedObservation(self._backend.observe(masks), self.reveal)
 
     def prepare(self, preparation: Any, forecast: Any = None) -> None:
-        if isinstance(preparation, np.ndarray):  # and not a circuit that the method has built
+        if not self._is_built_in:
             self.note("propagator")
         self._backend.prepare(preparation, forecast)
 

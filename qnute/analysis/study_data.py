@@ -15,6 +15,7 @@ from qnute.declarations import Parameters
 from qnute.inputs.words import DAYS_A_YEAR, format_value
 from qnute.problems.base import Problem
 from qnute.registry import PARAMETERS, REGISTRY
+from qnute.run.spec import automatic_values
 from qnute.store.parquet import open_table, with_columns_of
 from qnute.store.schemas import runs_schema
 
@@ -83,6 +84,12 @@ def _also_differing(runs: Sequence[Row], axes: Sequence[str]) -> list[str]:
         values = {run[name] for run in runs}
         if name == "domain_size" and all(run[name] in (None, run["qubits"]) for run in runs):
             return False
+        if PARAMETERS[name].implied and PARAMETERS[name].default is None and len(values) > 1:
+            return any(
+                run[name] != automatic_values(parameters_of(run)).get(name)
+                for run in runs
+                if run[name] is not None
+            )
         # That a parameter stands at its default wherever it applies goes without saying.
         plain = {None, PARAMETERS[name].default} if name != "shots" else {None}
         return len(values) > 1 and not values <= plain

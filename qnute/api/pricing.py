@@ -133,6 +133,10 @@ def price(
     for summary in summaries:
         if summary["status"] != "ok":
             raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
+        if "price" not in summary:
+            raise InputError(
+                "problem: it does not say where today's price is read. Give it a `point`."
+            )
     for message in [*idle, *_cautions(specs, summaries)]:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return quote_of(summaries, many=many)

@@ -93,8 +93,8 @@ class Backend(Component, ABC):
         self.cost.rotations += len(rotations)
 
     def prepare(self, preparation: Preparation | State, forecast: State | None = None) -> None:
-        if isinstance(preparation, np.ndarray):
-            preparation = TreePreparation(preparation / np.linalg.norm(preparation))
+        if isinstance(preparation, np.ndarray | list | tuple):
+            preparation = TreePreparation(np.divide(preparation, np.linalg.norm(preparation)))
         self.ideal.prepare(preparation)
         self._observation = None
 

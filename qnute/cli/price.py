@@ -27,7 +27,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     parser.add_argument(
         "--file",
         type=Path,
-        help="a YAML file of parameters, `contracts` and `curves`, which the options override",
+        help="a YAML file of parameters, `contracts`, `curves` and `plugins`; options override it",
     )
     for key in filter(None, map(PARAMETERS.get, inspect.signature(price).parameters)):
         flags = dict.fromkeys([f"--{key.name.replace('_', '-')}", f"--{key.name}"])
@@ -42,7 +42,8 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
             raise InputError("option is given twice. Keep one.")
         given["option"] = given.pop("contract")
     parameters = (read_config([given.pop("file")]) if "file" in given else {}) | given
-    parameters.pop("study", None)
+    for name in ("study", "plugins"):
+        parameters.pop(name, None)
     if "spot" not in parameters:
         raise InputError("spot: is missing. Give today's asset price, as in --spot 100.")
     if isinstance(parameters["spot"], list):

@@ -39,7 +39,6 @@ class Problem(Component, ABC):
         "delta": (1,),
         "gamma": (2,),
     }
-    automatic_grid: ClassVar[dict[str, Any]] = {}  # the values that leave the grid to the problem
     has_series: ClassVar[bool] = False  # whether it can be built in the spectral basis
     on_grid: ClassVar[bool] = True  # whether its axes are continuous, and more qubits refine them
     # The keys of a study under which it looks up definitions by name, each with its meaning.
@@ -58,6 +57,12 @@ class Problem(Component, ABC):
         schedule = Schedule.of(generator, self.run.maturity, self.run.steps, self.run.grading)
         values = matching_type(as_initial(initial, schedule.first.size), schedule.is_complex())
         points = {name: np.asarray(axis, dtype=float) for name, axis in axes.items()}
+        x, spot = next(iter(points.values())), self.run.spot
+        if self.priced and spot and not x.min() <= spot <= x.max():
+            raise InputError(
+                f"spot: {spot:g} is outside the grid, which runs from {x.min():g} to {x.max():g}."
+                " Move it."
+            )
         return Model(axes=points, initial=values, schedule=schedule, **details)
 
     def score(self, last: Columns) -> Mapping[str, float | None]:
@@ -96,6 +101,10 @@ class Problem(Component, ABC):
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
         # Changes of parameters for the judge to try, the smallest first.
         yield {"qubits": qubits}
+
+    def judging_grid(self) -> dict[str, Any]:
+        # The changes, beside more qubits, for a solution that stands in for a closed form.
+        return {}
 
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
         """The changes of parameters that let one grid serve all these spots, if any do."""

@@ -22,8 +22,6 @@ _JUDGING_QUBITS = {1: 12, 2: 16}  # by the number of axes, of the series that ju
 _NEGLIGIBLE = 1e-6  # of the solution
 # A weight that spans more than e to this power leaves too few digits at its small end.
 LARGEST_TILT = 25.0
-# In σ√T. Past these, an option's price is linear to about 1e-4 and 1e-9 of its strike.
-USUAL_WALLS = (3.0, 5.5)
 
 
 class Expansion(ABC):
@@ -37,6 +35,11 @@ class Expansion(ABC):
     @abstractmethod
     def values(self, axes: Sequence[Points], times: Times, coefficients: Array) -> Array:
         """At every point of these axes, with one row for each time."""
+
+    @classmethod
+    def walls_to_try(cls, run: Parameters) -> list[float | None]:
+        """In search of a remedy."""
+        return [None]
 
     def exponents(self, times: Times) -> Array:
         """∫ rate dτ, with one row for each time."""
@@ -149,12 +152,13 @@ def _cautions(
         return
     walls_are_near = run.walls and np.abs(last_values(qubits=most) - truth).max() > allowed
     fault = "the series' walls are too near" if walls_are_near else "the series has too few modes"
-    remedy = "basis: grid"
-    for qubits, walls in product(range(run.qubits, most - step + 1), (run.walls, *USUAL_WALLS)):
+    remedy = f"none of up to {most - step} qubits mends it"
+    tried = expand(run).walls_to_try(run)
+    for qubits, walls in product(range(run.qubits, most - step + 1), tried):
         if np.abs(last_values(qubits=qubits, walls=walls) - truth).max() <= allowed:
             changes = {"qubits": qubits, "walls": walls}.items()
-            remedy = ", ".join(
+            remedy = "use " + ", ".join(
                 f"{name}: {it:g}" for name, it in changes if it != getattr(run, name)
             )
             break
-    yield f"{fault} (even its exact solution is off by {gap:.2g}); use {remedy}."
+    yield f"{fault} (even its exact solution is off by {gap:.2g}); {remedy}."

@@ -32,9 +32,11 @@ def load_study(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None
 
 
 def read_config(paths: Sequence[Path]) -> dict[str, Any]:
-    """The files' keys under their long names, with the values as written."""
+    """The files' keys under their long names, with the values as written. Loads plug-ins too."""
     faults = Faults()
-    config = _merge([_read(path, faults) for path in paths], faults)
+    layers: list[Mapping[str, Any]] = [_read(path, faults) for path in paths]
+    _load_plugins(layers, paths[0].parent)
+    config = _merge(layers, faults)
     faults.raise_any()
     return config
 

@@ -147,7 +147,8 @@ def test_the_circuit_grows_only_if_it_is_cumulative():
         lambda backend: backend.observe().regularised().magnitudes(),
         lambda backend: backend.state,
         lambda backend: backend.ideal.state,
-        lambda backend: backend.prepare(np.ones(8)),
+        lambda backend: backend.yardstick(np.copy),
+        lambda backend: backend.prepare([1] * 8),
     ],
 )
 def test_a_method_cannot_claim_less_help_than_it_takes(name, peek):

@@ -1,6 +1,7 @@
 """Option models from outside the package, against published prices and closed forms."""
 
 import ast
+import json
 import math
 import re
 from dataclasses import astuple
@@ -10,7 +11,8 @@ import pytest
 from scipy.stats import poisson
 
 import qnute
-from qnute.plugins import OneAsset, Problem, Stencil
+from qnute.cli import main
+from qnute.plugins import OneAsset, Parameter, Problem, Stencil
 from qnute.registry import REGISTRY
 from qnute.registry.loading import load_plugin
 from tests.quantlib_oracle import greeks
@@ -191,3 +193,70 @@ def test_any_priced_problem_is_quoted_and_judged():
     assert astuple(quote)[:4] == pytest.approx(expected, rel=1e-3)
     with pytest.warns(qnute.AccuracyWarning, match="gamma by .* The grid is the cause; use qubits"):
         qnute.price(problem=Bachelier, qubits=3, **market)
+
+
+class Hazardous(OneAsset):
+    """Its volatility and part of its discount are unknown to the grid and to the market."""
+
+    name = "hazardous"
+    parameters = (Parameter("own_volatility", 0.2), Parameter("hazard", 0.0))
+    steady = True
+
+    def generator(self, axes, tau):
+        [x], run = axes, self.run
+        stencil = Stencil(axes, run.rate + run.hazard)
+        return stencil.along(0, (run.own_volatility * x) ** 2 / 2, run.rate * x).operator()
+
+
+def test_a_grid_that_is_too_narrow_for_a_model_warns_until_it_is_wide_enough():
+    REGISTRY.add(Hazardous)
+    config = {"problem": "hazardous", "own_volatility": 1, "spot": 75, "qubits": 7, "steps": 2}
+    rounds = 0
+    while warnings := (row := summary(**config))["warnings"]:
+        config |= dict(re.findall(r"(\w+): ([\w.+-]*\w)", warnings.partition("cause; use")[2]))
+        assert (rounds := rounds + 1) < 6
+    assert rounds
+    assert row["price"] == pytest.approx(greeks([("call", 75, 1)], 75, volatility=1)[0], rel=0.01)
+
+
+@pytest.mark.parametrize("reading", [{"readout": "magnitude"}, {"rescale": "boundary"}])
+def test_no_bond_or_boundary_is_trusted_for_a_model_with_another_discount(reading):
+    short = {
+        "option": "short",
+        "contracts": {"short": [{"type": "call", "strike": 75, "weight": -1}]},
+    }
+    config = {"problem": Hazardous, "spot": 80, "qubits": 7, "steps": 2, **short, **reading}
+    assert qnute.price(**config).price == pytest.approx(-greeks([("call", 75, 1)], 80)[0], rel=1e-3)
+    with pytest.raises(qnute.InputError, match="Use readout: signed and rescale: norm"):
+        qnute.price(**config, hazard=0.05)
+
+
+def test_a_priced_problem_is_never_read_off_its_grid_and_says_when_nothing_checks_it():
+    with pytest.raises(qnute.InputError, match="spot: 200 is outside the grid"):
+        qnute.price(problem=Bachelier, spot=200)
+
+    class OneSize(Bachelier):
+        name = "one_size"
+
+        def build(self):
+            return Bachelier(self.run.replace(qubits=4)).build()
+
+    class Flat(Bachelier):
+        name = "flat"
+
+        def build(self):
+            axes = {"x": [50, 100], "y": [0, 1]}
+            return self.discretised(axes=axes, generator=-np.eye(4), initial=np.ones(4))
+
+    with pytest.warns(qnute.AccuracyWarning, match="nothing checks the price"):
+        assert qnute.price(problem=OneSize, spot=100, qubits=4, steps=2).price > 25
+    with pytest.raises(qnute.InputError, match="Give it a `point`"):
+        qnute.price(problem=Flat, spot=75, qubits=2, steps=2)
+
+
+def test_the_command_prices_a_plugin_from_its_file(tmp_path, capsys):
+    lines = [f"plugins: [{EXAMPLES / 'merton.py'}]", "problem: merton", "jump_rate: 0"]
+    (tmp_path / "own.yaml").write_text("\n".join([*lines, "qubits: 8", "steps: 2"]))
+    assert main(["price", "--file", str(tmp_path / "own.yaml"), "--spot", "75", "--json"]) == 0
+    price = json.loads(capsys.readouterr().out)["price"]
+    assert price == pytest.approx(greeks([("call", 75, 1)], 75)[0], rel=1e-3)

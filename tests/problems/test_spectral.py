@@ -114,11 +114,14 @@ def test_a_poor_series_warns_with_a_remedy_that_works(config, phrase):
     assert mended["price_error"] < min(poor["price_error"], 0.01 * poor["frozen_price_error"])
 
 
-def test_the_judge_mends_a_series_at_the_spot():
-    config = {"option": "put", "spot": 170, "qubits": 2, **SPECTRAL}
+@pytest.mark.parametrize(
+    "size", [{"qubits": 2}, {"qubits": 3, "D": 3, "steps": 100}, {"qubits": 4, "walls": 2}]
+)
+def test_the_judge_mends_a_series_at_the_spot(size):
+    config = {"option": "put", "spot": 150, "maturity": 1, **SPECTRAL, **size}
     [warning] = [line for line in summary(**config)["warnings"].splitlines() if "spot" in line]
     assert "The series is the cause" in warning
-    assert summary(**config | remedy_in(warning))["warnings"] is None
+    assert "The series is" not in (summary(**config | remedy_in(warning))["warnings"] or "")
 
 
 @pytest.mark.parametrize(
@@ -225,6 +228,16 @@ def test_walls_are_near_only_for_an_inexact_fit_and_leave_the_id_alone():
     )
     assert [spec.parameters.walls for spec in (exact, small, sampled)] == [None, 3, 3]
     assert small.run_id == spec_of(**SPECTRAL, D=4, walls=3).run_id
+
+
+def test_walls_that_would_overflow_are_refused():
+    with pytest.raises(InputError, match="walls: 40 is too far"):
+        study(**SPECTRAL, walls=40, volatility=3, maturity=100)
+
+
+def test_automatic_walls_label_no_run(tmp_path):
+    config = SPECTRAL | {"backend": "shots", "qubits": [2, 3]}
+    assert StudyData(stored_study(tmp_path, **config)).also_differing == []
 
 
 def test_a_study_of_both_bases_is_drawn(tmp_path):

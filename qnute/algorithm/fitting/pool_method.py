@@ -108,7 +108,7 @@ class PoolMethod(Method):
             yield f"the pool is too small{missed} ({cls.remedy})"
         if run.max_rotations is not None:
             yield "dropped rotations (raise max_rotations)"
-        if run.pick == "greedy":
+        if run.pick == "greedy" and least_gain(run):
             yield f"dropped rotations (give a least_gain under {least_gain(run):.2g})"
         if run.regularisation:
             yield "the fixed regularisation (leave it out)"

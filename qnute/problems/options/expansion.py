@@ -20,10 +20,13 @@ from qnute.problems.options.contracts.barrier import Barrier
 from qnute.problems.options.contracts.legs import Leg, line_at
 from qnute.problems.options.market import Market
 from qnute.problems.space.series import Modes
-from qnute.problems.spectral import USUAL_WALLS, Expansion, check_tilt, not_diagonal
+from qnute.problems.spectral import Expansion, check_tilt, not_diagonal
 from qnute.types import Array, Points, Times
 
-_NEAREST_WALLS = 2.0  # of automatic ones, in σ√T
+# In σ√T. Past these, a price is linear to about 1e-4, 1e-6 and 1e-9 of its strike.
+USUAL_WALLS = (3.0, 4.0, 5.5)
+_NEAREST_WALLS = 2.0  # of automatic ones
+_FURTHEST_LOGARITHM = 600.0  # of a price, short of overflow
 
 
 class OptionExpansion(Expansion):
@@ -40,6 +43,8 @@ class OptionExpansion(Expansion):
         if barrier and barrier.rebate:
             self._rebate_decay = np.sqrt(self._tilt**2 + 2 * _constant(market.rate / variance) + 0j)
         self._walls = self._placed_walls(run, kinks)
+        if np.abs(self._walls).max() > _FURTHEST_LOGARITHM:
+            raise InputError(f"walls: {run.walls:g} is too far for so large a σ√T. Leave it out.")
         self._width = width = np.ptp(self._walls)
         check_tilt((self._tilt - 0.5) * width)
         self._modes = Modes("dirichlet", 1 << run.qubits, 0.5 / width**2, self._tilt / width)
@@ -52,6 +57,11 @@ class OptionExpansion(Expansion):
         if barrier:
             self._lines[0 if barrier.side > 0 else -1] = 0
         self.coefficients = self._payoff_coefficients(edges)
+
+    @classmethod
+    def walls_to_try(cls, run: Parameters) -> list[float | None]:
+        # Never automatic ones, which might be others for the run that follows the advice.
+        return [*filter(None, [run.walls]), *USUAL_WALLS]
 
     def values(self, axes: Sequence[Points], times: Times, coefficients: Array) -> Array:
         market, barrier, (low, high) = self._market, self._barrier, self._walls

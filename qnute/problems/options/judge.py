@@ -47,7 +47,11 @@ class Judge:
 
     def cautions(self, causes: list[str]) -> list[str]:
         """`causes` are those of the algorithm's error, as against the grid's."""
-        if not (misses := self._misses(self._ours, self._truth)):
+        try:
+            misses = self._misses(self._ours, self._truth)
+        except Exception as error:  # a plug-in may be written for one size alone
+            return [f"nothing checks the price, as no finer grid could be solved: {error}"]
+        if not misses:
             return []
         of_the_grid = self._misses(self._on_grid, self._truth).keys() & misses.keys()
         of_the_algorithm = self._misses(self._ours, self._on_grid).keys() & misses.keys()
@@ -72,7 +76,7 @@ class Judge:
         limits = self._limits
         qubits = min(max(self._run.qubits + self._axes, limits.judging_qubits), limits.most_qubits)
         steps = max(self._run.steps // 2, _LEAST_JUDGING_STEPS)
-        grid = self._problem.automatic_grid
+        grid = self._problem.judging_grid()
         coarse = self._solved(grid | {"qubits": qubits - self._axes, "steps": steps})
         fine = self._solved(grid | {"qubits": qubits, "steps": 2 * steps})
         return {name: (4 * fine[name] - coarse[name]) / 3 for name in fine}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from qnute.algebra.conversion import as_operator
 from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.problems.model import Curve, Model
@@ -28,6 +29,7 @@ _LARGE_DEVIATION = 1.5  # σ√T
 # The closed form's Greeks come from its prices at points this many local deviations apart.
 _PROBE_GAP, _PROBES = 0.02, 6
 _TIME_PROBES = 1 - 0.002 * np.arange(5, -1, -1)  # as shares of the maturity
+_AUTOMATIC_GRID: dict[str, Any] = {"grid": "log", "x_min": None, "x_max": None, "smoothing": True}
 
 
 class OneAsset(Option):
@@ -38,7 +40,6 @@ class OneAsset(Option):
 
     inherited = OF_ONE_ASSET
     is_diffusion = False  # of `volatility` alone, so that the equation itself gives theta
-    automatic_grid = {"grid": "log", "x_min": None, "x_max": None, "smoothing": True}
 
     def __init__(self, run: Parameters) -> None:
         super().__init__(run)
@@ -63,7 +64,10 @@ class OneAsset(Option):
         return {ASSET_AXIS: self.price_grid.x}
 
     def build(self) -> Model:
-        return replace(super().build(), cautions=self.price_grid.cautions())
+        model = super().build()
+        if not self.is_diffusion and (model.anchor or model.offset(np.zeros(1)).any()):
+            self._check_discounting()
+        return replace(model, cautions=self.price_grid.cautions())
 
     def encoding(self) -> Encoding:
         if self.barrier is None:
@@ -133,14 +137,36 @@ class OneAsset(Option):
         return np.asarray(spot * np.exp(gap * np.arange(-_PROBES, _PROBES + 1)))
 
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
-        automatic = {"qubits": qubits} | self.automatic_grid
         yield from super().better_grids(qubits)
-        yield automatic
-        x = type(self)(self.run.replace(**self.automatic_grid)).price_grid.x
-        room = math.exp(2 * self.market.deviation(np.array(self.run.maturity)).item())
-        low, high = float(f"{x[0] / room:.3g}"), float(f"{x[-1] * room:.3g}")
-        if PRICE["at_least"] < low < x[0] and x[-1] < high < PRICE["at_most"]:
-            yield automatic | {"x_min": low, "x_max": high}
+        wider = self._widened(2 * self.market.deviation(np.array(self.run.maturity)).item())
+        for grid in (_AUTOMATIC_GRID, wider, self.judging_grid()):
+            yield {"qubits": qubits} | grid
+
+    def judging_grid(self) -> dict[str, Any]:
+        if self.is_diffusion:
+            return _AUTOMATIC_GRID
+        # A model of one's own may move the asset further than its grid was told.
+        x = self.price_grid.x
+        return self._widened(math.log(x[-1] / x[1]) / 4, *x[[1, -1]])
+
+    def _widened(self, margin: float, *covered: float) -> dict[str, Any]:
+        """Bounds so much further out in ln x than the automatic grid and these prices."""
+        x = [*type(self)(self.run.replace(**_AUTOMATIC_GRID)).price_grid.x[[0, -1]], *covered]
+        low, high = (float(f"{end:.3g}") for end in np.exp([-margin, margin]) * [min(x), max(x)])
+        is_wider = PRICE["at_least"] < low < min(x) and max(x) < high < PRICE["at_most"]
+        return _AUTOMATIC_GRID | ({"x_min": low, "x_max": high} if is_wider else {})
+
+    def _check_discounting(self) -> None:
+        """The bond and the boundary's price take cash and shares to keep their market values."""
+        x, market = self.price_grid.x, self.market
+        generator = as_operator(self.generator([x], market.maturity))
+        for holding, rate in [(x**0, market.rate[-1]), (x, market.dividend_yield[-1])]:
+            gap = np.abs(generator @ holding + rate * holding).max() / holding.max()
+            if gap > 1e-9 * (1 + generator.gershgorin_bound):
+                raise InputError(
+                    f"problem: {self.name} discounts otherwise than by rate and dividend_yield, "
+                    "so its prices cannot be rescaled. Use readout: signed and rescale: norm."
+                )
 
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:

@@ -14,14 +14,14 @@ from qnute.problems.files import surface_reading
 from qnute.problems.model import Model
 from qnute.problems.options import parameters as declared
 from qnute.problems.options.encoding import ASSET_AXIS, Encoding
-from qnute.problems.options.expansion import OptionExpansion
+from qnute.problems.options.expansion import USUAL_WALLS, OptionExpansion
 from qnute.problems.options.grid import PriceGrid
 from qnute.problems.options.local_volatility import PowerLaw, Tabulated, averaged_diffusion
 from qnute.problems.options.models.black_scholes_form import exact_greeks, exact_prices
 from qnute.problems.options.one_asset import OneAsset
 from qnute.problems.options.uneven_grid import EndlessGrid, UnevenGrid
 from qnute.problems.space.stencil import Stencil
-from qnute.problems.spectral import USUAL_WALLS, SeriesModel, not_diagonal, series_model
+from qnute.problems.spectral import SeriesModel, not_diagonal, series_model
 from qnute.types import Array, Points, Times
 
 if TYPE_CHECKING:
@@ -42,7 +42,6 @@ class BlackScholes(OneAsset):
     columns = declared.AT_THE_SPOT | {"bond": "The face value added to the payoff."}
     sections = declared.SECTIONS
     steady = is_diffusion = has_series = True
-    automatic_grid = OneAsset.automatic_grid | {"walls": None}
 
     def __init__(self, run: Parameters) -> None:
         super().__init__(run)
@@ -87,7 +86,12 @@ class BlackScholes(OneAsset):
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
         if self.run.basis == "grid":
             return super().better_grids(qubits)
-        return ({"qubits": qubits, "walls": walls} for walls in (self.run.walls, *USUAL_WALLS))
+        return (
+            {"qubits": qubits, "walls": walls} for walls in OptionExpansion.walls_to_try(self.run)
+        )
+
+    def judging_grid(self) -> dict[str, Any]:
+        return super().judging_grid() | {"walls": None}
 
     @cached_property
     def price_grid(self) -> PriceGrid:
