@@ -34,6 +34,7 @@ _HELP_IN_WORDS = {
     "propagator": "Classical help: a classical computer held the state and took each step.",
 }
 _UNAIDED_SERIES = "No classical help, but for the first coefficients and the sum of the series."
+_NORM_FROM_A_MODE = " With rescale: {}, the norm comes from one mode's known decay."
 
 
 class StudyData:
@@ -119,8 +120,10 @@ def axis_names(run: Row) -> list[str]:
 def shared_help(runs: Sequence[Row]) -> str | None:
     """A sentence on the runs' `classical_help`, or None if it differs between them."""
     kinds = {run["classical_help"] for run in runs}
-    if kinds == {"none"} and any(run["basis"] == "spectral" for run in runs):
-        return _UNAIDED_SERIES
+    rescales = {run["rescale"] for run in runs if run["basis"] == "spectral"}
+    if kinds == {"none"} and rescales:
+        known = " or ".join(sorted(rescales - {"norm"}))
+        return _UNAIDED_SERIES + (_NORM_FROM_A_MODE.format(known) if known else "")
     return _HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
 
 

@@ -140,7 +140,7 @@ def test_every_figure_shows_classical_help_where_it_differs(tmp_path):
     for name in figures_for(study(shots=[100, 1000], **config)):
         canvas = DRAWERS[name](data)
         words = " ".join([*canvas.panels, *canvas._legend])
-        assert "classical help: none" in words
+        assert "classical help: reconstruction" in words
         assert "classical help: preparation" in words
 
 

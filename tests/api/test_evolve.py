@@ -101,7 +101,7 @@ def test_extreme_scales_and_the_zero_generator(scale, stepper):
         (np.eye(2), [1, 0], {"strike": 3}, "not a parameter of evolve"),
         (np.eye(2), [1, 0], {"domain": 3}, "Did you mean domain_size"),
         (np.eye(2), [1, 0], {"backend": "ibm", "device": "ibm_fez"}, "from a study"),
-        (np.eye(2), [1, 0], {"backend": "shots", "stepper": "exponential"}, "first_order"),
+        (np.eye(2), [1, 0], {"backend": "shots", "stepper": "exponential"}, "or give auto"),
     ],
 )
 def test_bad_input_is_named(generator, initial, options, message):

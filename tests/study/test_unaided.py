@@ -9,6 +9,7 @@ from qiskit.quantum_info import Statevector
 import qnute
 from qnute.algorithm.fitting.fitters import LinearFitter
 from qnute.algorithm.fitting.greedy import GreedyFitter
+from qnute.analysis.study_data import StudyData, shared_help
 from qnute.backends.ideal import IdealCircuit
 from qnute.backends.measurement import estimates, pure
 from qnute.backends.shots import Shots
@@ -21,7 +22,7 @@ from qnute.store.runs import read_run
 from qnute.study.estimate import device_cost
 from qnute.study.loading import load_study
 from tests.quantlib_oracle import greeks
-from tests.support import ROOT, SIX, spec_of, summary
+from tests.support import ROOT, SIX, spec_of, stored_study, summary
 
 UNAIDED = {"estimator": "expectations", "circuit": "cumulative", "backend": "shots"}
 OTHER_STRIKES = {"strike": 90, "strike_low": 65, "strike_high": 115}
@@ -192,6 +193,12 @@ def test_the_label_says_whether_a_fit_used_a_reconstructed_state(monkeypatch, co
     row = summary(**UNAIDED | {"qubits": 3, "steps": 2, "maturity": 0.01} | config)
     assert row["classical_help"] == label
     assert bool(used) == (label in ("reconstruction", "propagator"))
+
+
+@pytest.mark.parametrize("rescale", ["norm", "boundary", "ground_state"])
+def test_a_caption_says_if_the_norm_was_not_measured(tmp_path, rescale):
+    folder = stored_study(tmp_path, **UNAIDED, basis="spectral", qubits=2, steps=2, rescale=rescale)
+    assert ("one mode's known decay" in shared_help(StudyData(folder).runs)) == (rescale != "norm")
 
 
 def test_a_run_that_was_stored_as_none_is_gathered_as_a_reconstruction(tmp_path):
