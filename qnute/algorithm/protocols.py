@@ -68,7 +68,7 @@ class Device(Protocol):
         """Whether rotations join one growing circuit, or each new state is prepared afresh."""
 
     def measure(self, observables: Iterable[Any]) -> Array:
-        """The expectation values of Pauli labels, `SparsePauliOp`s or matrices, from one job."""
+        """The expectation values, from one job, of each Pauli label, `SparsePauliOp` or matrix."""
 
     def rotate(self, label: str, angle: float) -> None:
         """Append exp(−i · angle · P) for a Pauli label, whose rightmost letter is qubit 0."""
