@@ -27,9 +27,8 @@ def documented(function: Function) -> Function:
     for key in filter(None, map(PARAMETERS.get, inspect.signature(function).parameters)):
         if f"\n    {key.name}: " not in text:
             choices = [*map(repr, key.choices), *["a class of your own"] * (key.name in KINDS)]
-            line = f"    {key.name}: {key.description}" + f" Give {' or '.join(choices)}." * bool(
-                choices
-            )
+            advice = f" Give {' or '.join(choices)}." if choices else ""
+            line = f"    {key.name}: {key.description}{advice}"
             lines.append(textwrap.fill(line, 96, subsequent_indent=8 * " ") + "\n")
     function.__doc__ = text.replace(last, "".join(lines) + last)
     return function

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qnute.algebra.operator import Operator
-from qnute.algebra.rotations import Rotations
+from qnute.algebra.rotations import Part, Rotations
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.fitting import damping
 from qnute.algorithm.fitting.drift import thin
@@ -81,6 +81,12 @@ class Fitter(ABC):
             )
         return piece.generator, piece.duration / growth, growth
 
+    def _applied(self, rotations: Part, task: Task, seen: Observation, growth: float) -> Move:
+        self._backend.apply(rotations)
+        if self._backend.reconstructs:
+            growth *= self._unbiasing(task, rotations.apply(seen.amplitudes()))
+        return Move(growth)
+
     def _root(self, squared_growth: float, formula: str) -> float:
         if not 0 < squared_growth < math.inf:
             raise DivergedError(
@@ -123,10 +129,7 @@ class LinearFitter(Fitter):
         term, factor, growth = self._measured_step(seen, task.piece)
         solution, _ = self._solve(seen.system(Fit(task.fit.pool, term), factor), task, seen)
         rotations = self._within_budget(solution.rotations, task.budget)
-        self._backend.apply(rotations)
-        if self._backend.reconstructs:
-            growth *= self._unbiasing(task, rotations.apply(seen.amplitudes()))
-        return Move(growth)
+        return self._applied(rotations, task, seen, growth)
 
 
 class IteratedFitter(Fitter):

@@ -58,10 +58,7 @@ class GreedyFitter(Fitter):
         )
         fixed = run.regularisation
         turns = picker.balanced() if fixed is None else picker.picked(fixed)
-        backend.apply(turns)
-        if backend.reconstructs:
-            growth *= self._unbiasing(task, turns.apply(seen.amplitudes()))
-        return Move(growth)
+        return self._applied(turns, task, seen, growth)
 
 
 class Picker:

@@ -106,7 +106,7 @@ class OptionExpansion(Expansion):
     def _placed_walls(self, run: Parameters, kinks: Array) -> Array:
         """In y. Automatic ones cut off as little of the price's tails as the series does."""
         market, barrier = self._market, self._barrier
-        deviation = market.deviation(np.array(market.maturity)).item()
+        deviation = market.whole_deviation
         if barrier:
             level, travel = math.log(barrier.level), market.travel()[(1 + barrier.side) // 2]
             furthest = barrier.side * max(barrier.side * np.append(kinks, level)) + travel

@@ -41,7 +41,7 @@ class PriceGrid:
         self._spots = [run.spot] if run.spot is not None and self._is_needed(run.spot) else []
         self._landmarks = [*self._strikes, *self._spots, *([barrier.level] if barrier else [])]
         market = volatility.market
-        self._deviation = market.deviation(np.array(market.maturity)).item()
+        self._deviation = market.whole_deviation
         self._travel = market.travel()
         self.x, self.waiting = self._lines(*self._bounds())
 

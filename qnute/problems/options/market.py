@@ -47,6 +47,11 @@ class Market:
         """The standard deviation of ln x over τ: σ√τ for a constant σ."""
         return np.asarray(np.sqrt(self.integral(self.volatility**2, times)))
 
+    @property
+    def whole_deviation(self) -> float:
+        """σ√T, over the option's whole life."""
+        return float(self.deviation(np.array(self.maturity)))
+
     def travel(self) -> Array:
         """The furthest down and up in ln x that a kink gets, which moves against the drift."""
         ends = np.append(self.starts, self.maturity)

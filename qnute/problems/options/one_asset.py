@@ -114,7 +114,7 @@ class OneAsset(Option):
             own = (barrier.is_touched(x) == barrier.is_touched(spot)) | (x == barrier.level)
             x, prices, growth = x[own], prices[own], growth[own]
         today = self.volatility.today(spot)
-        if today.deviation(np.array(today.maturity)) > _LARGE_DEVIATION and x[0] > 0:
+        if today.whole_deviation > _LARGE_DEVIATION and x[0] > 0:
             power = 0.5  # over such wide cells, prices go as a + b√x + cx
         greeks = super().greeks_from([x], prices, growth, power)
         if self.is_diffusion:
@@ -138,7 +138,7 @@ class OneAsset(Option):
 
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
         yield from super().better_grids(qubits)
-        wider = self._widened(2 * self.market.deviation(np.array(self.run.maturity)).item())
+        wider = self._widened(2 * self.market.whole_deviation)
         for grid in (_AUTOMATIC_GRID, wider, self.judging_grid()):
             yield {"qubits": qubits} | grid
 
