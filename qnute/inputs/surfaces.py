@@ -37,6 +37,14 @@ class Surface:
     prices: Array
     times: Array  # in years from today
     values: Array  # one row for each time
+    is_by_moneyness: bool = False  # so that its prices are shares of the spot
+
+    def in_prices(self, spot: float | None) -> "Surface":
+        if not self.is_by_moneyness:
+            return self
+        if spot is None:
+            raise InputError("spot: is missing. Give it, as volatility_surface is by moneyness.")
+        return Surface(spot * self.prices, self.times, self.values)
 
     def at(self, x: Array, time: float) -> Array:
         """Linear between the entries, and flat beyond them."""

@@ -46,12 +46,16 @@ class BlackScholes(OneAsset):
     def __init__(self, run: Parameters) -> None:
         super().__init__(run)
         self._is_local = run.elasticity != 1 or run.volatility_surface is not None
+        self._follows_the_spot = run.elasticity != 1
         if run.elasticity != 1:
             self.volatility = PowerLaw(self.market, run.elasticity, run.spot)
         elif self._is_local:
             surface = surface_reading(run, "volatility_surface").content
+            self._follows_the_spot = surface.is_by_moneyness
             centre = run.spot or float(np.median([leg.strike for leg in self.legs]))
-            self.volatility = Tabulated(self.market, surface, centre, run.qubits)
+            self.volatility = Tabulated(
+                self.market, surface.in_prices(run.spot), centre, run.qubits
+            )
             self.market = self.volatility.market
 
     def build(self) -> Model:
@@ -148,7 +152,7 @@ class BlackScholes(OneAsset):
         return exact_greeks(self.legs, self.market, self.run.spot)
 
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
-        if self._cev:
+        if self._follows_the_spot:
             return None  # σ(x) is set relative to the spot, so each spot has its own equation
         if self._is_local or self.barrier:
             return {"spot": None}
