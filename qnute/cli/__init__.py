@@ -44,3 +44,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `qnute plan | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:  # such as a folder that is read-only
+        print(f"Error: {error}. Check that path and its permissions.", file=sys.stderr)
+        return 1

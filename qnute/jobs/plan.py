@@ -17,8 +17,10 @@ from functools import cached_property
 from pathlib import Path
 
 from qnute.circuits.device_names import require_runtime
+from qnute.errors import StoreError
 from qnute.jobs.start_up import Order
 from qnute.store import fingerprints, run_files
+from qnute.store.atomic import obstacle_to_writing
 from qnute.study.expansion import Study
 
 # Runs quicker than this are grouped on a cluster, where each job waits in a queue.
@@ -94,13 +96,28 @@ class Plan:
         due = set(self.due)
         return [job for job in self.jobs if job in due or self.ticket(job).exists()]
 
+    @cached_property
+    def is_collected(self) -> bool:
+        """Whether the tables held all of the study's runs when the plan was made."""
+        stamp = self.folder / self.stamp  # it lists failed runs
+        return not self.missing and os.path.exists(stamp) and not stamp.read_text()
+
     def reopen(self) -> None:
         """Withdraw the marks of whatever must be done again."""
-        for job in self.due:
-            self.ticket(job).unlink(missing_ok=True)
-        stamp = self.folder / self.stamp
-        if stamp.exists() and (self.missing or stamp.read_text()):  # it lists failed runs
-            stamp.unlink()
+        if self.is_collected:
+            return
+        self.require_writable()
+        for mark in (*map(self.ticket, self.due), self.folder / self.stamp):
+            mark.unlink(missing_ok=True)
+
+    def require_writable(self) -> None:
+        own = (self.folder / name for name in ("", ".jobs", "logs", "figures"))
+        for folder in (*own, *(self.store / run for run in sorted(self.missing))):
+            if obstacle := obstacle_to_writing(folder):
+                raise StoreError(
+                    f"The results cannot be written, as {obstacle}. Mend that, or put them "
+                    "elsewhere with `pathvars: {results: PATH}` in the study."
+                )
 
     def readings(self) -> list[str]:
         """How each of the study's files was read."""

@@ -30,6 +30,14 @@ def atomic_path(path: Path) -> Iterator[Path]:
             partial.unlink()
 
 
+def obstacle_to_writing(folder: Path) -> str:
+    """Why no file can be made in a folder, which need not exist yet. Empty if one can."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not os.path.isdir(nearest):
+        return f"{nearest} is not a folder"
+    return "" if os.access(nearest, os.W_OK | os.X_OK) else f"{nearest} is read-only"
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic_path(path) as partial:
         partial.write_text(text, encoding="utf-8")

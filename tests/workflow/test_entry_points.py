@@ -1,3 +1,4 @@
+import json
 import sys
 
 import pandas as pd
@@ -29,6 +30,19 @@ def test_the_papers_study_its_report_and_a_second_run_that_does_nothing(tmp_path
         "runs: do not trust",
     ):
         assert words in report
+
+
+@pytest.mark.slow
+def test_the_reports_first_page_shows_a_users_words_as_they_are(tmp_path):
+    name = "*a* `b <i>c_ |d| .. include:: absent"
+    study = {"problem": "operator", "operator": name, "operators": {name: {"Z": -1}}, "steps": 2}
+    (tmp_path / "mine.yaml").write_text(json.dumps(study))
+    execute([*QNUTE, "run", "mine.yaml"], tmp_path)
+    said = execute([*QNUTE, "run", "mine.yaml", "--report", "report.html"], tmp_path)
+    report = (tmp_path / "report.html").read_text()
+    assert "WARNING" not in said
+    assert "System Message" not in report
+    assert r"uniform\noperator: *a* `b &lt;i&gt;c_ |d| .. include:: absent\n" in report
 
 
 def test_qnute_run_reads_files_and_values_that_snakemake_cannot(tmp_path):

@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pandas as pd
@@ -9,7 +10,7 @@ import psutil
 import pytest
 
 import qnute
-from tests.support import spec_of, stored_study
+from tests.support import spec_of, stored_study, unavailable
 from tests.workflow.harness import (
     NO_FIGURES,
     assert_same_numbers,
@@ -174,3 +175,28 @@ def test_two_studies_that_share_a_live_run_compute_it_once(tmp_path):
 def test_ways_of_running_that_cannot_work_are_refused(tmp_path, options, message):
     assert message in run_study(tmp_path, "qubits: 2", *options, succeeds=False)
     assert not (tmp_path / "results").exists()
+
+
+def test_a_file_in_place_of_the_results_folder_is_named_and_kept(tmp_path):
+    (tmp_path / "results").write_text("notes")
+    output = run_study(tmp_path, "qubits: 2", succeeds=False)
+    assert "results is not a folder. Mend that, or put them elsewhere with `pathvars" in output
+    assert (tmp_path / "results").read_text() == "notes"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("folder", "remedy"), [(".", "--directory"), ("results", "pathvars")])
+def test_a_read_only_folder_is_named(tmp_path, folder, remedy):
+    # Permissions do not bind root, but a mount does.
+    mount = 'mount --bind -o ro "$0" "$0" && cd "$PWD" && exec "$@"'
+    read_only = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, tmp_path / folder]
+    run_study(tmp_path, "qubits: 2\nsteps: 5", *NO_FIGURES)
+    if not shutil.which("unshare") or subprocess.run([*read_only, "true"], check=False).returncode:
+        unavailable("needs a private mount namespace")
+    command = [*read_only, sys.executable, "-m", "qnute", "run", "mine.yaml", *NO_FIGURES]
+    output = execute([*command, "--config", "steps=6"], tmp_path, succeeds=False)
+    assert "is read-only" in output
+    assert remedy in output
+    assert "File " not in output
+    if folder != ".":
+        assert "1 reused" in execute(command, tmp_path)

@@ -7,9 +7,27 @@ import pytest
 
 import qnute
 from tests.support import ROOT, stored_study
-from tests.workflow.harness import NO_FIGURES, assert_same_numbers, execute, jobs_in, run_study
+from tests.workflow.harness import (
+    NO_FIGURES,
+    assert_same_numbers,
+    execute,
+    jobs_in,
+    run_study,
+    snakemake_command,
+)
 
 BASE = "qubits: 2\nsteps: 5\n"
+FRAIL = """
+import os
+from qnute.plugins import Stepper
+
+class Frail(Stepper):
+    name = "frail"
+
+    def advance(self, piece, state):
+        assert "OUTAGE" not in os.environ
+        return state + PACE * piece.duration * (piece.generator @ state)
+"""
 
 
 @pytest.mark.slow
@@ -39,6 +57,41 @@ def test_adding_and_removing_values(tmp_path):
     assert not outdated.exists()
     shared = jobs_in(run_study(tmp_path, BASE + "sigma: [0.2, 0.3]", "--dry-run", name="other"))
     assert shared["simulate_run"] == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("start", "product"),
+    [("qnute", "runs.parquet"), ("snakemake", "fidelity_table.csv"), ("module", "prices.parquet")],
+)
+def test_a_file_as_the_target_follows_failed_outdated_and_removed_runs(tmp_path, start, product):
+    target, study = f"results/mine/{product}", {"qubits": 2, "steps": 5, "stepper": "frail"}
+    command = {
+        "qnute": [sys.executable, "-m", "qnute", "run", "mine.yaml", target],
+        "snakemake": snakemake_command(target, "--configfile", "mine.yaml"),
+        "module": snakemake_command(target, "--configfile", "mine.yaml", root=tmp_path),
+    }[start]
+    (tmp_path / "Snakefile").write_text(
+        f"module inner:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n    config: config\n"
+        "use rule * from inner as inner_*\n"
+    )
+
+    def runs_after(strikes, pace, **options):
+        (tmp_path / "frail.py").write_text(FRAIL.replace("PACE", str(pace)))
+        config = study | {"study": "mine", "plugins": ["frail.py"], "strike": strikes}
+        (tmp_path / "mine.yaml").write_text(str(config))
+        execute(command, tmp_path, **options)
+        assert (tmp_path / target).exists()
+        return qnute.load(tmp_path / "results/mine").runs
+
+    for _ in range(2):
+        failed = runs_after([70, 80], 1, succeeds=False, OUTAGE="1")
+        assert failed["status"].tolist() == ["failed"] * 2
+    mended = runs_after([70, 80], 1)
+    assert mended["status"].tolist() == ["ok"] * 2
+    slowed = runs_after([70, 80], 0.5)
+    assert (slowed["algorithm_error"] > mended["algorithm_error"]).all()
+    assert runs_after([80], 0.5)["seconds"].tolist() == [slowed["seconds"][1]]
 
 
 def test_a_users_file_inherits_nothing_and_takes_overrides(tmp_path):

@@ -2,6 +2,7 @@
 import atexit
 import base64
 import json
+import logging
 import os
 import signal
 import sys
@@ -23,6 +24,7 @@ from qnute.jobs.ending import PYTHON, failures_in_words, present_what_is_there
 from qnute.jobs.study_summary import closing_summary, overview
 from qnute.jobs.plan import Plan
 from qnute.jobs.start_up import lasting_objects
+from qnute.store.atomic import obstacle_to_writing
 from qnute.store.fingerprints import source_digest
 from qnute.store.run_files import outdate
 from qnute.study.loading import load_study
@@ -78,6 +80,14 @@ def refuse_unsupported_options():
         )
 
 
+def require_working_folder():
+    if obstacle := obstacle_to_writing(Path(".snakemake").absolute()):
+        raise InputError(
+            f"Snakemake cannot keep its records, as {obstacle}. Run from another "
+            "folder, or name one with --directory."
+        )
+
+
 def note_interruptions():
     # Snakemake treats Ctrl-C as it does a failed job.
     def handle(number, frame):
@@ -103,11 +113,18 @@ def conclude(plan):
     unfinished = any(
         not workflow.dag.finished(job) for job in workflow.dag.needrun_jobs()
     )
-    explained = interrupted or not unfinished or bool(failures_in_words(plan))
+    failed = bool(failures_in_words(plan))
     words = closing_summary(plan, interrupted=interrupted)
     if not len(workflow.dag):
         words = f"Nothing to be done.\n{words}"
-    reporting.console.conclude(words, explained=explained)
+    reporting.console.conclude(words, explained=interrupted or failed or not unfinished)
+    # Where `onsuccess` does not run, only this can still change the exit status.
+    hookless = IMPORTED or workflow.execution_settings.no_hooks
+    outputs = (Path(file) for job in workflow.dag.jobs for file in job.output)
+    if hookless and failed and not unfinished and plan.folder / plan.stamp in outputs:
+        sys.stdout.flush()
+        logging.shutdown()
+        os._exit(1)
 
 
 def plan_study():
@@ -115,6 +132,7 @@ def plan_study():
         refuse_unsupported_options()
         plan = Plan(read_study(), Path(workflow.pathvars.apply("<results>/runs")))
         if workflow.is_main_process:
+            require_working_folder()
             local = not any(word.startswith(CLUSTER_OPTIONS) for word in sys.argv)
             for warning in plan.warnings() + (plan.memory_warnings() if local else []):
                 print(f"Warning: {warning}", file=sys.stderr)
@@ -125,7 +143,7 @@ def plan_study():
                 config["qnute_overview"] = overview(plan)
             note_interruptions()
             atexit.register(conclude, plan)
-    except QnuteError as error:
+    except (QnuteError, OSError) as error:
         # Snakemake would add a stack to any exception but this one.
         sys.exit(f"Error: {error}")
     except KeyboardInterrupt:
@@ -155,6 +173,9 @@ def ticket(job):
 
 
 def awaited_tickets(wildcards):
+    if workflow.is_main_process and not PLAN.is_collected:
+        # Only `all` asks for the stamp, so for any other target the old tables would pass.
+        workflow.dag.forcefiles.add(str(PLAN.folder / PLAN.stamp))
     settings = workflow.dag_settings
     forced = settings.forceall or any("simulate_" in name for name in settings.forcerun)
     return [ticket(job) for job in (PLAN.jobs if forced else PLAN.tickets_to_await())]

@@ -1,4 +1,8 @@
 def before_the_jobs():
+    try:
+        PLAN.require_writable()
+    except QnuteError as error:
+        sys.exit(f"Error: {error}")
     reporting.console.jobs_begin(PLAN.folder)
     # A cluster job is not told how many attempts it has, but it inherits the environment.
     os.environ.update(QNUTE_RETRIES=str(workflow.execution_settings.retries))
