@@ -3,6 +3,12 @@
 import re
 import unicodedata
 
+HELP_IN_WORDS = {
+    "reconstruction": "Classical help: each fit used the whole state, as worked out from counts.",
+    "preparation": "Classical help: each circuit was prepared from a classical copy of the state.",
+    "propagator": "Classical help: a classical computer held the state and took each step.",
+}
+
 _LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",

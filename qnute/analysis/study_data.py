@@ -11,6 +11,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from qnute.analysis.formatting import HELP_IN_WORDS
 from qnute.declarations import Parameters
 from qnute.inputs.words import DAYS_A_YEAR, format_value
 from qnute.problems.base import Problem
@@ -27,12 +28,6 @@ _OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
     for name in ("call", "put", "straddle", "strangle", "butterfly", "digital_call", "digital_put")
 }
 
-
-_HELP_IN_WORDS = {
-    "reconstruction": "Classical help: each fit used the whole state, as worked out from counts.",
-    "preparation": "Classical help: each circuit was prepared from a classical copy of the state.",
-    "propagator": "Classical help: a classical computer held the state and took each step.",
-}
 _UNAIDED_SERIES = "No classical help, but for the first coefficients and the sum of the series."
 _NORM_FROM_A_MODE = " With rescale: {}, the norm comes from one mode's known decay."
 
@@ -124,18 +119,24 @@ def shared_help(runs: Sequence[Row]) -> str | None:
     if kinds == {"none"} and rescales:
         known = " or ".join(sorted(rescales - {"norm"}))
         return _UNAIDED_SERIES + (_NORM_FROM_A_MODE.format(known) if known else "")
-    return _HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
+    return HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
 
 
-def judged_on_the_grid(runs: Iterable[Row]) -> str:
-    """A sentence if any run's errors leave out its grid's, and else nothing."""
-    finished = (run for run in runs if run["status"] == "ok" and problem_of(run).on_grid)
-    if all(run["grid_error"] is not None for run in finished):
-        return ""
-    return (
+def how_judged(runs: Iterable[Row]) -> str:
+    """Sentences for the runs whose errors are not plainly against a closed form."""
+    finished = [run for run in runs if run["status"] == "ok"]
+    formless = [run for run in finished if run["grid_error"] is None and problem_of(run).on_grid]
+    sentences = {
         "Without a closed form at every point, errors and fidelities are against the exact "
-        "solution on the grid, and leave out the grid's own error."
-    )
+        "solution on the grid, and leave out the grid's own error.": formless,
+        "But an option's error is never less than its price's miss at the spot.": [
+            run for run in formless if run["spot_error"] is not None
+        ],
+        "In a search for the ground state, errors are those of the normalised state.": [
+            run for run in finished if run["norm_error"] is not None
+        ],
+    }
+    return " ".join(sentence for sentence, concerned in sentences.items() if concerned)
 
 
 def unfinished_in_words(runs: Sequence[Row], noun: str = "") -> str:

@@ -12,9 +12,10 @@ _MEASURES = (
     *("fidelity_mean", "fidelity_std", "frozen_fidelity_mean"),
     *("price_error", "frozen_price_error", "algorithm_error", "grid_error", "price", "exact_price"),
     *("delta", "exact_delta", "delta_2", "exact_delta_2"),
-    *("gamma", "exact_gamma", "theta", "exact_theta"),
+    *("gamma", "exact_gamma", "theta", "exact_theta", "spot_error"),
+    *("energy", "exact_energy", "norm_error"),
 )
-_WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price")
+_WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price", "energy")
 
 
 class TableRow(NamedTuple):

@@ -10,7 +10,7 @@ from qnute.analysis.formatting import aligned, for_latex, for_markdown, for_spre
 from qnute.analysis.study_data import (
     Row,
     StudyData,
-    judged_on_the_grid,
+    how_judged,
     shared_help,
     short_name,
     value_text,
@@ -34,6 +34,9 @@ _PRINTED = {
     "grid_error": ("grid error", ".3g"),
     "price": ("price", ".6g"),
     "exact_price": ("closed form", ".6g"),
+    "spot_error": ("spot error", ".3g"),
+    "energy": ("energy", ".7g"),
+    "exact_energy": ("ground energy", ".7g"),
     "delta": ("delta", ".4g"),
     "delta_2": ("second delta", ".4g"),
     "gamma": ("gamma", ".4g"),
@@ -41,7 +44,10 @@ _PRINTED = {
 }
 _HEADINGS = [heading for heading, _ in _PRINTED.values()]
 
-_IN_BRIEF = ("fidelity_mean", "price_error", "frozen_price_error", "price", "exact_price")
+_IN_BRIEF = (
+    *("fidelity_mean", "price_error", "frozen_price_error"),
+    *("price", "exact_price", "energy", "exact_energy"),
+)
 
 # A phrase of each warning, and the few words that stand for it in print.
 _FLAGS = {
@@ -50,6 +56,8 @@ _FLAGS = {
     "grid is too narrow": "narrow grid",
     "too few modes": "few modes",
     "walls are too near": "near walls",
+    "the norm is off": "norm off",
+    "is not reached": "not converged",
     "oscillate": "may oscillate",
 }
 
@@ -117,7 +125,7 @@ def _printed(
     )
     if help_in_words:
         caption += f" {help_in_words}"
-    if caveat := judged_on_the_grid(data.runs):
+    if caveat := how_judged(data.runs):
         caption += f" {caveat}"
     if data.has_seeds:
         caption += " Figures are means over the seeds that finished, ± their deviation."

@@ -4,24 +4,53 @@ import inspect
 import os
 import re
 import textwrap
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from qnute.declarations import KINDS
-from qnute.errors import InputError
+from qnute.errors import CostWarning, InputError
 from qnute.inputs.values import convert
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec
+from qnute.study.bills import bill
 from qnute.study.cases import canonical_keys
+from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
 from qnute.study.keys import key_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def documented(function: Function) -> Function:
-    """Describe in its docstring, as they are declared, the parameters that it leaves out."""
+def carried_out_by(
+    work: Callable[[Any, dict[str, Any]], Any],
+) -> Callable[[Function], Function]:
+    """The decorated function only shows its arguments. `work` gets it, and those that were passed.
+
+    Python itself would not tell an argument from its default, and some defaults follow `problem`.
+    """
+
+    def decorate(shown: Function) -> Function:
+        signature = inspect.signature(shown)
+        unset = {name for name, item in signature.parameters.items() if item.default is None}
+
+        @wraps(shown)
+        def call(*positional: Any, **keywords: Any) -> Any:
+            passed = signature.bind(*positional, **keywords).arguments
+            passed |= passed.pop("parameters", {})
+            kept = {name: it for name, it in passed.items() if it is not None or name not in unset}
+            return work(shown, kept)
+
+        call.__doc__ = _with_parameters_described(shown)
+        return cast("Function", call)
+
+    return decorate
+
+
+def _with_parameters_described(function: Callable[..., Any]) -> str:
+    """Its docstring, and the parameters that this leaves out, as they are declared."""
     text, last = inspect.getdoc(function) or "", "    **parameters: "
     lines = []
     for key in filter(None, map(PARAMETERS.get, inspect.signature(function).parameters)):
@@ -30,29 +59,16 @@ def documented(function: Function) -> Function:
             advice = f" Give {' or '.join(choices)}." if choices else ""
             line = f"    {key.name}: {key.description}{advice}"
             lines.append(textwrap.fill(line, 96, subsequent_indent=8 * " ") + "\n")
-    function.__doc__ = text.replace(last, "".join(lines) + last)
-    return function
+    return text.replace(last, "".join(lines) + last)
 
 
 class Arguments:
     """Those of one call that stand for a study's parameters."""
 
-    def __init__(
-        self, function: Callable[..., Any], written: Mapping[str, Any], problem: Any = None
-    ) -> None:
-        """`written` holds every keyword of the function, and any further ones of the call."""
-        self._function = function.__name__
-        defaults = {
-            name: item.default for name, item in inspect.signature(function).parameters.items()
-        }
-        self._written = {
-            name: value
-            for name, value in written.items()
-            if name not in defaults or value is not defaults[name]
-        }
-        self._own = set(defaults)
-        if problem is not None:
-            written, self._written["problem"] = {**written, "problem": problem}, problem
+    def __init__(self, function: Callable[..., Any], written: Mapping[str, Any]) -> None:
+        self._function, self._written = function.__name__, written
+        self._own = set(inspect.signature(function).parameters)
+        if "problem" in written:
             self._own |= {"problem", "qubits"}
         self._classes = [
             value for name, value in written.items() if name in KINDS and not isinstance(value, str)
@@ -110,9 +126,12 @@ def _as_written(name: str, value: Any) -> Any:
     return value.name if name in KINDS and not isinstance(value, str) else value
 
 
-def refuse_hardware(spec: RunSpec) -> None:
+def admit(spec: RunSpec, cost: Estimate) -> None:
+    """Refuse a run that costs money, and announce one that costs hours or all the memory."""
     if spec.on_hardware:
         raise InputError(
             f"device: {spec.parameters.device} is a real device. Run it from a study, which "
             "keeps a budget and a journal of its jobs."
         )
+    if words := bill(spec, cost):
+        warnings.warn(f"this run {words}", CostWarning, stacklevel=4)

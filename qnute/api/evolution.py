@@ -15,11 +15,11 @@ from qnute.algorithm.reference import rounding_decides, solve
 from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.algorithm.stepper import Stepper
 from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
-from qnute.api.arguments import Arguments, documented, refuse_hardware
+from qnute.api.arguments import Arguments, admit, carried_out_by
 from qnute.api.generators import pose, pose_problem
 from qnute.backends.base import Backend
 from qnute.declarations import Parameters
-from qnute.errors import AccuracyWarning, DivergedError
+from qnute.errors import AccuracyWarning, DivergedError, InputError
 from qnute.problems.model import Model
 from qnute.run.summary import likely_causes
 from qnute.types import Array, Times, Values
@@ -38,8 +38,32 @@ class EvolutionResult:
     classical_help: str = "none"  # as in a study's results
 
 
-@documented
-def evolve(
+def _evolution(function: Any, written: dict[str, Any]) -> EvolutionResult:
+    generator, initial = written.pop("generator"), written.pop("initial", None)
+    jumps, is_problem = written.pop("jumps", ()), inspect.isclass(generator)
+    if not is_problem and "problem" in written:
+        raise InputError("problem is not a parameter of evolve. Leave it out.")
+    arguments = Arguments(function, written | ({"problem": generator} if is_problem else {}))
+    with arguments.read() as given:
+        given = {"maturity": 1.0, "steps": 500} | given  # noqa: PLW2901
+        spec, model, cost = (
+            pose_problem(given, initial) if is_problem else pose(generator, initial, jumps, given)
+        )
+        admit(spec, cost)
+        idle = arguments.idle(given, spec)
+        result, substeps = _evolved(spec.parameters, model)
+    causes = likely_causes(spec.parameters, result.residuals[1:].mean(), substeps)
+    judging = model.schedule
+    if isinstance(judging, SampledSchedule):
+        judging = judging.finer()
+        causes.append("a generator that changes within a step (give jumps, or take more steps)")
+    for message in [*idle, *model.cautions, *_cautions(result, judging, model.initial, causes)]:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return result
+
+
+@carried_out_by(_evolution)
+def evolve(  # type: ignore[empty-body]
     generator: Any,
     initial: Any = None,
     time: float = 1.0,
@@ -87,6 +111,7 @@ def evolve(
 
     Warns:
         AccuracyWarning: The result should not be trusted, or an argument has no effect.
+        UserWarning: Before it starts, the run looks very long or too large for this machine.
 
     Examples:
         >>> import qnute
@@ -94,27 +119,6 @@ def evolve(
         >>> (result.norms[-1] * result.states[-1]).round(4)
         array([0.3679, 0.6321])
     """
-    written = dict(locals())
-    for name in ("generator", "initial", "jumps", "parameters"):
-        del written[name]
-    is_problem = inspect.isclass(generator)
-    arguments = Arguments(evolve, written | parameters, problem=generator if is_problem else None)
-    with arguments.read() as given:
-        given = {"maturity": 1.0, "steps": 500} | given  # noqa: PLW2901
-        spec, model = (
-            pose_problem(given, initial) if is_problem else pose(generator, initial, jumps, given)
-        )
-        refuse_hardware(spec)
-        idle = arguments.idle(given, spec)
-        result, substeps = _evolved(spec.parameters, model)
-    causes = likely_causes(spec.parameters, result.residuals[1:].mean(), substeps)
-    judging = model.schedule
-    if isinstance(judging, SampledSchedule):
-        judging = judging.finer()
-        causes.append("a generator that changes within a step (give jumps, or take more steps)")
-    for message in [*idle, *model.cautions, *_cautions(result, judging, model.initial, causes)]:
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return result
 
 
 def _evolved(run: Parameters, model: Model) -> tuple[EvolutionResult, int]:

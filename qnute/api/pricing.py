@@ -1,37 +1,23 @@
 """Pricing one contract."""
 
-import inspect
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from qnute.algorithm.method import Method
 from qnute.algorithm.stepper import Stepper
-from qnute.api.arguments import Arguments, documented, refuse_hardware
-from qnute.api.quote import Quote, quote_of
+from qnute.api.arguments import carried_out_by
+from qnute.api.quotation import quotation
+from qnute.api.quote import Quote
 from qnute.backends.base import Backend
-from qnute.errors import AccuracyWarning, DivergedError, InputError
-from qnute.inputs.library import Library
-from qnute.inputs.values import convert
 from qnute.problems.base import Problem
-from qnute.registry import PARAMETERS
-from qnute.run.spec import RunSpec, resolve
-from qnute.run.spots import summaries_at_spots
-from qnute.study.checks import check_run
 from qnute.types import Array
 
-__all__ = ["Quote", "assumed_inputs", "price"]
-
-_MOST_SPOTS_WARNED_OF = 3
+__all__ = ["Quote", "price"]
 
 
-@documented
-def price(
+@carried_out_by(quotation)
+def price(  # type: ignore[empty-body]
     option: str = "call",
     *,
     spot: float | Sequence[float] | Array,
@@ -101,8 +87,9 @@ def price(
             a surface's or Heston's grid.
         contracts: Named lists of legs, each a mapping with `type`, `strike` and `weight`.
         curves: Named mappings from a calendar time to the value from then on.
-        qubits: n. The grid has 2ⁿ points; 8 qubits give about five digits. Two axes need about
-            14, and so `method="staircase"`.
+        qubits: n. The grid has 2ⁿ points; 8 qubits give about five digits. For two assets and
+            Heston, unless you give this or another setting of the algorithm, staircases of 12, 14
+            and 16 qubits are tried until one passes its checks.
         **parameters: The short names of a study file, such as `D`, and a plug-in's parameters.
 
     Returns:
@@ -115,6 +102,7 @@ def price(
 
     Warns:
         AccuracyWarning: The result should not be trusted, or an argument has no effect.
+        UserWarning: Before it starts, the run looks very long or too large for this machine.
 
     Examples:
         >>> import qnute
@@ -124,82 +112,3 @@ def price(
         >>> qnute.price("put", spot=[90, 110], strike=95, maturity=0.5, qubits=8).price.round(2)
         array([6.87, 0.84])
     """
-    written = dict(locals())
-    del written["parameters"]
-    many = isinstance(spot, list | tuple | range) or np.ndim(spot) > 0
-    spots = list(spot) if many else [spot]  # type: ignore[arg-type]
-    with _read(written | parameters, spots) as (specs, _, idle):
-        summaries = list(summaries_at_spots(specs))
-    for summary in summaries:
-        if summary["status"] != "ok":
-            raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
-        if "price" not in summary:
-            raise InputError(
-                "problem: it does not say where today's price is read. Give it a `point`."
-            )
-    for message in [*idle, *_cautions(specs, summaries)]:
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return quote_of(summaries, many=many)
-
-
-def assumed_inputs(**arguments: Any) -> dict[str, Any]:
-    """The parameters that apply to this call of `price`, and that it leaves to their defaults."""
-    defaults = {
-        name: item.default
-        for name, item in inspect.signature(price).parameters.items()
-        if item.default is not item.empty
-    }
-    with _read(defaults | arguments, [arguments["spot"]]) as ((spec,), given, _):
-        return {
-            name: value
-            for name, value in spec.applicable.items()
-            if name in defaults and name not in {*given, *arguments} and value is not None
-        }
-
-
-@contextmanager
-def _read(
-    written: dict[str, Any], spots: list[Any]
-) -> Iterator[tuple[list[RunSpec], dict[str, Any], list[str]]]:
-    """A run for each spot, the arguments as they were read, and a warning for each idle one."""
-    if not spots:
-        raise InputError("spot: is empty. Give at least one asset price.")
-    sections = {name: written.pop(name) for name in ("contracts", "curves")}
-    arguments = Arguments(price, written | {"spot": spots[0]})
-    with arguments.read() as given:
-        library = Library(Path())
-        for section, content in sections.items():
-            if content is not None:
-                library.add_section(section, content)
-        last_only = {"store_every": PARAMETERS["steps"].at_most}
-        specs = []
-        for spot in spots:
-            if (price_today := convert(PARAMETERS["spot"], spot)) is None:
-                raise InputError("spot: is missing. Give today's asset price.")
-            spec = resolve(given | last_only | {"spot": price_today}, library)
-            if not spec.parameters.parts["problem"].priced:
-                raise InputError(
-                    f"problem: {spec.parameters.problem} has no prices. Run it in a study."
-                )
-            refuse_hardware(spec)
-            check_run(spec)
-            specs.append(spec)
-        yield specs, given, arguments.idle(given, specs[0])
-
-
-def _cautions(specs: list[RunSpec], summaries: list[dict[str, Any]]) -> list[str]:
-    """Those that hold at every spot, and then those of the first few spots that have their own."""
-    lines = [(summary["warnings"] or "").splitlines() for summary in summaries]
-    shared = [line for line in lines[0] if all(line in others for others in lines)]
-    own = [
-        f"at spot = {spec.parameters.spot:g}: {line}"
-        for spec, others in zip(specs, lines, strict=True)
-        for line in others
-        if line not in shared
-    ]
-    if len(own) > _MOST_SPOTS_WARNED_OF + 1:
-        places = dict.fromkeys(
-            line.partition(":")[0].split()[-1] for line in own[_MOST_SPOTS_WARNED_OF:]
-        )
-        own[_MOST_SPOTS_WARNED_OF:] = [f"there are like warnings at spot = {', '.join(places)}."]
-    return shared + own

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,11 @@ class Quote:
 
     Each is a float for one spot, and an array for many. Theta is per year. What has no closed
     form is NaN.
+
+    Attributes:
+        assumed: The parameters that were not given, with the values that were used or chosen.
+        readings: A sentence for each file, on how it was read.
+        classical_help: "none", "reconstruction", "preparation" or "propagator", as in a study.
     """
 
     price: PerSpot
@@ -27,6 +32,11 @@ class Quote:
     exact_gamma: PerSpot
     exact_theta: PerSpot
 
+    if TYPE_CHECKING:  # no fields, so that a quote unpacks to its numbers alone
+        assumed: Mapping[str, Any] = field(init=False)
+        readings: Sequence[str] = field(init=False)
+        classical_help: str = field(init=False)
+
 
 @dataclass(frozen=True)
 class TwoAssetQuote(Quote):
@@ -36,11 +46,13 @@ class TwoAssetQuote(Quote):
     exact_delta_2: PerSpot
 
 
-def quote_of(summaries: Sequence[Mapping[str, Any]], *, many: bool) -> Quote:
+def quote_of(summaries: Sequence[Mapping[str, Any]], *, many: bool, **notes: Any) -> Quote:
     """From one run's summary for each spot."""
     kind = TwoAssetQuote if "delta_2" in summaries[0] else Quote
     columns = (
         [math.nan if row.get(item.name) is None else row[item.name] for row in summaries]
         for item in fields(kind)
     )
-    return kind(*(np.array(column) if many else column[0] for column in columns))
+    quote = kind(*(np.array(column) if many else column[0] for column in columns))
+    vars(quote).update(notes, classical_help=summaries[0]["classical_help"])
+    return quote

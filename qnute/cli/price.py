@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import json
+import logging
 import math
 import re
 import sys
@@ -12,11 +13,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from qnute.analysis.formatting import aligned
-from qnute.api.pricing import assumed_inputs, price
-from qnute.errors import AccuracyWarning, InputError
+from qnute.analysis.formatting import HELP_IN_WORDS, aligned
+from qnute.api.pricing import Quote, price
+from qnute.errors import AccuracyWarning, CostWarning, InputError
 from qnute.inputs.words import format_value
 from qnute.registry import PARAMETERS
+from qnute.study.keys import nearest_key
 from qnute.study.loading import read_config
 
 
@@ -30,12 +32,19 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         help="a YAML file of parameters, `contracts`, `curves` and `plugins`; options override it",
     )
     for key in filter(None, map(PARAMETERS.get, inspect.signature(price).parameters)):
-        flags = dict.fromkeys([f"--{key.name.replace('_', '-')}", f"--{key.name}"])
+        names = (key.name.replace("_", "-"), key.name, *filter(str.isascii, key.aliases))
         default = "" if key.default is None else f" Default: {format_value(key.default)}."
         parser.add_argument(
-            *flags, metavar="X", help=(key.description + default).replace("%", "%%")
+            *dict.fromkeys(f"--{name}" for name in names),
+            metavar="X",
+            help=(key.description + default).replace("%", "%%"),
         )
-    given = vars(parser.parse_args(_with_negatives_attached(argv)))
+    known, unknown = parser.parse_known_args(_with_negatives_attached(argv))
+    if unknown:
+        flag = unknown[0].lstrip("-").partition("=")[0]
+        hint = f". Did you mean --{nearest}?" if (nearest := nearest_key(flag)) else ""
+        parser.exit(2, f"Error: {' '.join(unknown)} is not understood{hint or '. See --help.'}\n")
+    given = vars(known)
     as_json = given.pop("json", False)
     if "contract" in given:
         if "option" in given:
@@ -48,19 +57,32 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         raise InputError("spot: is missing. Give today's asset price, as in --spot 100.")
     if isinstance(parameters["spot"], list):
         raise InputError("spot: is a list. Give one price here; qnute.price takes many.")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AccuracyWarning)
-        numbers = asdict(price(**parameters))
-    quote = {name: None if math.isnan(number) else number for name, number in numbers.items()}
-    cautions = [str(item.message) for item in caught if item.category is AccuracyWarning]
-    assumed = assumed_inputs(**parameters)
+    quote, cautions = _quote_and_cautions(parameters)
+    numbers = {name: None if math.isnan(it) else it for name, it in asdict(quote).items()}
+    notes = {name: getattr(quote, name) for name in ("assumed", "readings", "classical_help")}
     if as_json:
-        print(json.dumps(quote | {"assumed": assumed, "warnings": cautions}, indent=2))
+        print(json.dumps(numbers | notes | {"warnings": cautions}, indent=2))
     else:
-        print(_table(quote), _in_a_sentence(assumed), sep="\n\n")
+        print(_table(numbers), "", *_in_sentences(quote), sep="\n")
     for caution in cautions:
         print(f"Warning: {caution}", file=sys.stderr)
     return 0
+
+
+def _quote_and_cautions(parameters: dict[str, Any]) -> tuple[Quote, list[str]]:
+    """The doubts about a price follow it, but its cost is of use only beforehand."""
+    cautions = []
+
+    def show(message: Warning | str, category: type[Warning], *_: Any) -> None:
+        if category is AccuracyWarning:
+            cautions.append(str(message))
+        elif category is CostWarning:
+            print(f"Warning: {message}", file=sys.stderr, flush=True)
+
+    logging.getLogger("qnute.price").addHandler(logging.NullHandler())  # the sentences say it all
+    with warnings.catch_warnings(action="always"):
+        warnings.showwarning = show  # type: ignore[assignment]
+        return price(**parameters), cautions
 
 
 def _with_negatives_attached(argv: list[str]) -> list[str]:
@@ -84,6 +106,8 @@ def _table(quote: dict[str, Any]) -> str:
     return aligned(rows, text_columns=1)
 
 
-def _in_a_sentence(assumed: dict[str, Any]) -> str:
-    pairs = ", ".join(f"{name}={format_value(value)}" for name, value in assumed.items())
-    return textwrap.fill(f"Assumed, since they were not given: {pairs or 'nothing'}.", width=100)
+def _in_sentences(quote: Quote) -> list[str]:
+    pairs = ", ".join(f"{name}={format_value(value)}" for name, value in quote.assumed.items())
+    assumed = f"Assumed, since they were not given: {pairs or 'nothing'}."
+    sentences = [*quote.readings, assumed, HELP_IN_WORDS.get(quote.classical_help)]
+    return [textwrap.fill(each, 100, break_long_words=False) for each in sentences if each]

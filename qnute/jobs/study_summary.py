@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from textwrap import wrap
 
-from qnute.analysis.study_data import StudyData, judged_on_the_grid, shared_help
+from qnute.analysis.study_data import StudyData, how_judged, shared_help
 from qnute.analysis.tables import short_view
 from qnute.errors import StoreError
 from qnute.inputs.words import format_value
@@ -13,6 +14,8 @@ from qnute.registry import PARAMETERS
 
 _ROWS_SHOWN = 11
 _MOST_VALUES = 12
+_WIDTH = 100
+_NOT_CURRENT = "failed or outdated; run the study again, and then make the report"
 _DISTRUST = "do not trust"
 
 
@@ -35,7 +38,7 @@ def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
         if run["status"] == "diverged" or _DISTRUST in (run["warnings"] or "")
     ]
     lines = [short_view(data, _ROWS_SHOWN), shared_help(data.runs) or None]
-    lines += [judged_on_the_grid(data.runs) or None, ""]
+    lines += [how_judged(data.runs) or None, ""]
     lines.append(f"{head}, {len(left):,} failed; {len(doubted):,} are not to be trusted.")
     parameters = (plan.runs[run["run_id"]].parameters for run in doubted)
     known = Counter(run.parts["method"].known_failure(run) for run in parameters)
@@ -67,12 +70,21 @@ def overview(plan: Plan) -> dict[str, list[str]]:
     # Up to its first colon, a warning is the same for every run that has it.
     kinds = Counter(re.split("[:,(]", line)[0].strip() for line in said)
     warnings = [f"{count} of {len(runs)} runs: {kind}" for kind, count in kinds.most_common()]
-    return {
+    if plan.missing:
+        warnings.insert(0, f"{len(plan.missing)} of {len(plan.runs)} runs: {_NOT_CURRENT}")
+    sections = {
         "name": [f"{plan.study.settings.study} ({len(plan.runs):,} runs)"],
         "parameters": parameters,
         "warnings": [*plan.study.warnings, *warnings, *filter(None, [shared_help(runs)])]
         or ["None."],
     }
+    return {heading: _printable(lines) for heading, lines in sections.items()}
+
+
+def _printable(texts: list[str]) -> list[str]:
+    """A line break in a user's text would end the report's literal block, and become markup."""
+    lines = (line for text in texts for line in text.splitlines())
+    return [part for line in lines for part in wrap(line, _WIDTH, subsequent_indent="  ")]
 
 
 def _collected(plan: Plan) -> StudyData | None:

@@ -12,7 +12,8 @@ from qnute.algebra.conversion import as_initial, matching_type
 from qnute.algorithm.schedule import Schedule
 from qnute.declarations import MB_PER_NUMBER, Component, Parameters, Resources, Work
 from qnute.errors import InputError
-from qnute.problems.model import COORDINATES, Model, ground_state_anchor
+from qnute.problems.ground_state import ground_state_anchor
+from qnute.problems.model import COORDINATES, Model
 from qnute.problems.space.derivatives import derivative_at
 from qnute.problems.spectral import not_diagonal
 from qnute.types import Array, Columns, Points, Values
@@ -41,6 +42,7 @@ class Problem(Component, ABC):
     }
     has_series: ClassVar[bool] = False  # whether it can be built in the spectral basis
     on_grid: ClassVar[bool] = True  # whether its axes are continuous, and more qubits refine them
+    may_seek_ground_state: ClassVar[bool] = False
     # The keys of a study under which it looks up definitions by name, each with its meaning.
     sections: ClassVar[Mapping[str, str]] = {}
 

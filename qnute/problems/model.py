@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qnute.algebra.vectors import normalise, unit_rows
-from qnute.algorithm.schedule import SampledSchedule, Schedule
-from qnute.errors import InputError
-from qnute.types import Array, Columns, Points, State, Times, Values
+from qnute.algebra.vectors import unit_rows
+from qnute.algorithm.schedule import Schedule
+from qnute.types import Array, Columns, Points, Times, Values
 
 COORDINATES = ("x", "y", "z")
 
@@ -90,30 +89,3 @@ class Model:
         """Of every point, under the names of their columns."""
         grids = np.meshgrid(*self.axes.values(), indexing="ij", copy=False)
         return {name: grid.ravel("F") for name, grid in zip(COORDINATES, grids, strict=False)}
-
-
-def ground_state_anchor(schedule: Schedule, initial: State) -> Anchor:
-    """The paper's norm correction: the part of u along the ground state of −L grows as e^(λτ)."""
-    if isinstance(schedule, SampledSchedule):
-        raise InputError("rescale: ground_state needs a constant generator; give norm.")
-    if not (generator := schedule.first).is_hermitian():
-        raise InputError(
-            "rescale: ground_state needs a Hermitian generator, and this one is not. "
-            "Use rescale: norm."
-        )
-    values, vectors = np.linalg.eigh(generator.dense())
-    # A degenerate ground level serves as well: project on all of it.
-    level = vectors[:, values >= values[-1] - 1e-10 * generator.gershgorin_bound]
-    state, norm = normalise(initial)
-    projection = level @ (level.conj().T @ state)
-    overlap = float(np.linalg.norm(projection))
-    if overlap < 1e-8:
-        raise InputError(
-            "rescale: ground_state needs an initial state that overlaps the ground state, and "
-            "this one is orthogonal to it. Choose another initial state, or rescale: norm."
-        )
-    return Anchor(
-        "the overlap with the ground state",
-        projection / overlap,
-        lambda times: norm * overlap * np.exp(values[-1] * times),
-    )

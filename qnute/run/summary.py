@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from qnute.algebra.vectors import length_of, normalise
+from qnute.algebra.vectors import length_of, normalise, unit_rows
 from qnute.algorithm.reference import rounding_decides, solution
 from qnute.algorithm.schedule import SampledSchedule
-from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
+from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions, closed_form_cautions
 from qnute.declarations import SAMPLED, Parameters
 from qnute.problems.base import Problem
+from qnute.problems.ground_state import Energies
+from qnute.problems.model import Model
 from qnute.problems.options.judge import Judge
 from qnute.types import Columns, Values
 
@@ -29,6 +31,10 @@ def summarise(
     last = {name: column[-len(weight) :] for name, column in values.items()}
     value, grid = last["value"] / weight, last["grid_value"] / weight
     exact = last["exact_value"] / weight if model.exact else None
+    frozen = model.frozen()[model.shown]
+    energies = Energies.of(model, run, steps, vectors) if problem.may_seek_ground_state else None
+    if energies and energies.is_search:
+        value, grid, frozen = unit_rows(np.array([value, grid, frozen]))
     truth = grid if exact is None else exact
     summary: dict[str, Any] = {
         "fidelity_mean": steps["fidelity"].mean(),
@@ -38,23 +44,27 @@ def summarise(
         "price_error": _distance(value, truth),
         "algorithm_error": _distance(value, grid),
         "grid_error": None if exact is None else _distance(grid, exact),
-        "frozen_price_error": _distance(model.frozen()[model.shown], truth),
+        "frozen_price_error": _distance(frozen, truth),
         "readout_error": steps["readout_error"][-1] if SAMPLED.holds(run) else None,
         "residual_mean": steps["residual"][1:].mean(),
         "expectation": steps["expectation"][-1],
         "substeps": int(steps["substeps"].max()),
     }
     causes = likely_causes(run, summary["residual_mean"], summary["substeps"])
-    size_of_solution = min(model.typical_size, float(np.abs(grid).max()))
-    if len(weight) < len(model.initial):
-        least = _LEAST_SHOWN_SHARE * float(np.abs(model.initial).max())
-        size_of_solution = max(size_of_solution, least)
-    error = summary["algorithm_error"] / max(size_of_solution, np.finfo(float).tiny)
+    error = summary["algorithm_error"] / _size(model, grid, len(weight) < len(model.initial))
     initial, _ = normalise(model.initial)
     cautions = [*model.cautions, *_reference_cautions(problem, vectors["grid_value"])]
     if problem.priced and problem.point:
         judge = Judge(problem, vectors["value"], vectors["grid_value"])
         summary, cautions = summary | judge.columns(), cautions + judge.cautions(causes)
+        if exact is None:  # or else a coarse grid's error would show nowhere
+            summary["price_error"] = max(summary["price_error"], summary["spot_error"] or 0.0)
+    if energies:
+        summary, cautions = summary | energies.columns(), cautions + energies.cautions(causes)
+    # An option's own cautions about its grid say the same, with a better remedy.
+    if exact is not None and error <= TRUSTED_ERROR and not (problem.priced and cautions):
+        gap = summary["price_error"] / _size(model, np.append(grid, exact), may_vanish=True)
+        cautions += closed_form_cautions(gap, run.basis, has_spot="price" in summary)
     cautions += [
         *problem.cautions(last, causes),
         *accuracy_cautions(error, causes, lambda: rounding_decides(model.schedule, initial)),
@@ -64,6 +74,13 @@ def summarise(
         **problem.score(last),
         "warnings": "\n".join(cautions) or None,
     }
+
+
+def _size(model: Model, solution: Values, may_vanish: bool) -> float:
+    """Against which a solution's errors are judged."""
+    least = _LEAST_SHOWN_SHARE * float(np.abs(model.initial).max()) * may_vanish
+    size = min(model.typical_size, float(np.abs(solution).max()))
+    return max(size, least, float(np.finfo(float).tiny))
 
 
 def _reference_cautions(problem: Problem, last: Values) -> Iterator[str]:

@@ -8,6 +8,13 @@ from qnute.inputs.words import plain_word, shorten
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.study.settings import DATES, SECTIONS, SETTINGS
 
+# Names from other tools and papers, which mean too many things to be taken without asking.
+_ALSO_CALLED = {
+    **dict.fromkeys(("theta", "θ", "v_bar", "vbar"), "long_variance (Heston's θ)"),
+    **dict.fromkeys(("vol_of_vol", "volvol", "sigma_v", "eta", "nu"), "vol_of_variance"),
+    "beta": "elasticity",
+}
+
 
 def key_name(written: object) -> str:
     text = str(written).strip()
@@ -27,6 +34,7 @@ def nearest_key(written: str, likeness: float = 0.6) -> str | None:
 def _nearest(written: str, likeness: float, parameters: tuple[str, ...]) -> str | None:
     symbols, names = _spellings(parameters)
     suggestions = names | {alias.lower(): f"{alias} ({name})" for alias, name in symbols.items()}
+    suggestions |= _ALSO_CALLED
     nearest = get_close_matches(plain_word(written), suggestions, n=1, cutoff=likeness)
     return suggestions[nearest[0]] if nearest else None
 

@@ -8,7 +8,7 @@ import seaborn as sns
 from qnute.analysis.figures import curves, maps, sweeps
 from qnute.analysis.figures.arrangement import with_free_axes
 from qnute.analysis.figures.canvas import STYLE, Canvas
-from qnute.analysis.study_data import StudyData, judged_on_the_grid
+from qnute.analysis.study_data import StudyData, how_judged
 
 DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "prices": curves.prices,
@@ -32,6 +32,6 @@ def draw_figure(data: StudyData, name: str) -> None:
         view, notes = with_free_axes(data)
         canvas = DRAWERS[name](view)
         canvas.notes += notes
-        if name not in _WITHOUT_ERRORS and (caveat := judged_on_the_grid(data.runs)):
+        if name not in _WITHOUT_ERRORS and (caveat := how_judged(data.runs)):
             canvas.notes.append(caveat)
         canvas.save(data.folder / "figures" / name)

@@ -7,6 +7,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 
+from qnute.algebra.vectors import unit_rows
 from qnute.analysis.figures.arrangement import Arrangement, arrange
 from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
 from qnute.analysis.figures.references import Curve, distinct, slice_of, true_curve
@@ -74,6 +75,10 @@ def expectation(data: StudyData) -> Canvas:
     for axes, lines in _panels(canvas, arrangement, rows):
         _draw(canvas, axes, lines, "tau", "expectation")
         axes.set(xlabel="Time τ", ylabel="Re ⟨L⟩")
+    for title, panel in arrangement.panels.items():
+        for energy in {run["exact_energy"] for runs in panel.values() for run in runs} - {None}:
+            canvas.panels[title][0].axhline(-energy, **REFERENCE)
+            canvas.explain("minus the ground energy", REFERENCE)
     return canvas
 
 
@@ -95,6 +100,12 @@ def _final_values(
         canvas.notes.append(f"Shown: {'D = n' if exact else 'the largest D'} for each n.")
     rows = data.rows_of(table, arrangement.runs, last_step=True).to_pandas()
     by_id = {run["run_id"]: run for run in arrangement.runs}
+    for run in (run for run in arrangement.runs if run["norm_error"] is not None):
+        own = rows["run_id"] == run["run_id"]
+        for name in ("value", "grid_value"):
+            [state] = unit_rows(rows.loc[own, [name, f"{name}_imag"]].to_numpy().reshape(1, -1))
+            rows.loc[own, name] = state[::2]
+        canvas.notes.append("A search for the ground state is shown normalised.")
     if rows["y"].notna().any():
         rows = pd.concat(
             slice_of(by_id[str(run_id)], own) for run_id, own in rows.groupby("run_id", sort=False)

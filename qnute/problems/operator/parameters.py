@@ -14,3 +14,8 @@ PARAMETERS = (
     INITIAL,
 )
 SECTIONS = {"operators": "Named mappings from a Pauli label to its coefficient."}
+COLUMNS = {
+    "energy": "The last ⟨H⟩, for a Hermitian H = −L.",
+    "exact_energy": "The ground energy of H.",
+    "norm_error": "In a search for the ground state, the last norm's error as a share of it.",
+}

@@ -13,7 +13,7 @@ from qnute.inputs.words import plain_word
 from qnute.problems.base import Problem
 from qnute.problems.files import read_table, table_in_words
 from qnute.problems.model import Model
-from qnute.problems.operator.parameters import PARAMETERS, SECTIONS
+from qnute.problems.operator.parameters import COLUMNS, PARAMETERS, SECTIONS
 from qnute.types import Array
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ class OwnOperator(Problem):
     name = "operator"
     parameters = PARAMETERS
     sections = SECTIONS
-    on_grid = False
+    columns = COLUMNS
+    on_grid, may_seek_ground_state = False, True
 
     def build(self) -> Model:
         run, generator = self.run, _generator(self.run)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from qnute.algorithm.reference import solution
@@ -39,19 +38,22 @@ class Judge:
         self._exact = problem.exact_greeks()
         self._limits = LIMITS[min(self._axes, 2)]
         self._is_sampled = isinstance(problem.model.schedule, SampledSchedule)
+        self._fault: Exception | None = None
+        try:
+            self._truth = self._exact or self._extrapolated()
+        except Exception as error:  # a plug-in may be written for one size alone
+            self._fault = error
 
     def columns(self) -> dict[str, float | None]:
-        if self._run.spot is None:
-            return {}
-        return {f"exact_{name}": (self._exact or {}).get(name) for name in self._ours} | self._ours
+        exact = {f"exact_{name}": (self._exact or {}).get(name) for name in self._ours}
+        gap = None if self._fault else abs(self._ours["price"] - self._truth["price"])
+        return {"spot_error": gap} | ({} if self._run.spot is None else exact | self._ours)
 
     def cautions(self, causes: list[str]) -> list[str]:
         """`causes` are those of the algorithm's error, as against the grid's."""
-        try:
-            misses = self._misses(self._ours, self._truth)
-        except Exception as error:  # a plug-in may be written for one size alone
-            return [f"nothing checks the price, as no finer grid could be solved: {error}"]
-        if not misses:
+        if self._fault:
+            return [f"nothing checks the price, as no finer grid could be solved: {self._fault}"]
+        if not (misses := self._misses(self._ours, self._truth)):
             return []
         of_the_grid = self._misses(self._on_grid, self._truth).keys() & misses.keys()
         of_the_algorithm = self._misses(self._ours, self._on_grid).keys() & misses.keys()
@@ -68,11 +70,8 @@ class Judge:
             + " ".join(remedies)
         ]
 
-    @cached_property
-    def _truth(self) -> Greeks:
-        """The closed form, or else extrapolated: halved cells and steps err a quarter as much."""
-        if self._exact:
-            return self._exact
+    def _extrapolated(self) -> Greeks:
+        """From two finer grids, as halved cells and steps err a quarter as much."""
         limits = self._limits
         qubits = min(max(self._run.qubits + self._axes, limits.judging_qubits), limits.most_qubits)
         steps = max(self._run.steps // 2, _LEAST_JUDGING_STEPS)

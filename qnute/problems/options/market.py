@@ -32,6 +32,10 @@ class Market:
         pieces = (values[np.searchsorted(times, calendar, "right") - 1] for times, values in curves)
         return cls(maturity, starts, *pieces)
 
+    @property
+    def is_constant(self) -> bool:
+        return not np.ptp([self.rate, self.volatility, self.dividend_yield], axis=1).any()
+
     def integral(self, values: Array, times: Times) -> Array:
         """The integral from 0 to each τ of a quantity given piece by piece."""
         ends = np.append(self.starts, self.maturity)

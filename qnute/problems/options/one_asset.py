@@ -28,6 +28,7 @@ _LARGEST_PLAIN_PAYOFF = 1e3
 _LARGE_DEVIATION = 1.5  # σ√T
 # The closed form's Greeks come from its prices at points this many local deviations apart.
 _PROBE_GAP, _PROBES = 0.02, 6
+_KINK_REACH = 8  # deviations
 _TIME_PROBES = 1 - 0.002 * np.arange(5, -1, -1)  # as shares of the maturity
 _AUTOMATIC_GRID: dict[str, Any] = {"grid": "log", "x_min": None, "x_max": None, "smoothing": True}
 
@@ -132,8 +133,14 @@ class OneAsset(Option):
         # Close around the spot, for the Greeks of prices that are known everywhere.
         spot, market = self.run.spot, self.market
         deviation = self.volatility.deviation(np.array(spot)).item()
-        drift = np.abs(market.rate - market.dividend_yield).max() * market.maturity
-        gap = _PROBE_GAP * min(deviation, 1) / (1 + drift / deviation)
+        least, most = market.travel()
+        if self.barrier:  # a drift presses the price's rise into a layer beside it
+            scale = deviation / (1 + (most - least) / deviation)
+        else:  # far from every kink, close probes would differ by little more than rounding
+            kinks = np.log([leg.strike / spot for leg in self.legs])
+            away = np.maximum(kinks + least, -kinks - most).min()
+            scale = max(deviation, away - _KINK_REACH * deviation)
+        gap = _PROBE_GAP * min(scale, 1)
         return np.asarray(spot * np.exp(gap * np.arange(-_PROBES, _PROBES + 1)))
 
     def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:

@@ -16,6 +16,10 @@ CURVES = {
     "volatility_curve": "volatility",
     "dividend_curve": "dividend_yield",
 }
+# What a price would be wrong without: each term of a contract, and whatever replaces a constant.
+# A problem that lacks one refuses it, if it has the parameter on the right.
+TERMS = {"barrier": "option", **CURVES}
+TERMS |= dict.fromkeys(["volatility_surface", "elasticity"], "volatility")
 
 
 def _contract_has(strike: str) -> Condition:
@@ -191,4 +195,4 @@ AT_THE_SPOT = {
         greek: f"The {greek} at the spot.",
         f"exact_{greek}": "Its closed form, or null if there is none.",
     }.items()
-}
+} | {"spot_error": "The price's gap to its closed form, or else to a finer classical solution."}

@@ -14,14 +14,14 @@ from qnute.algebra.conversion import as_operator
 from qnute.algebra.operator import Operator
 from qnute.algorithm.schedule import Schedule
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
-from qnute.errors import InputError
+from qnute.errors import InputError, UnbuiltError
 from qnute.problems.base import Problem
 from qnute.problems.model import Curve, Model
 from qnute.problems.options.contracts.legs import CONTRACTS, Leg, legs_of, payoff, size_of
 from qnute.problems.options.encoding import Encoding
 from qnute.problems.options.judge import LIMITS
 from qnute.problems.options.market import Market
-from qnute.problems.options.parameters import CURVES, SECTIONS
+from qnute.problems.options.parameters import CURVES, OF_BLACK_SCHOLES, SECTIONS, TERMS
 from qnute.types import Array, Points, Times, Values
 
 if TYPE_CHECKING:
@@ -121,9 +121,18 @@ class Option(Problem):
     def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
         from qnute.problems.options import definitions  # noqa: PLC0415 (loads pydantic)
 
+        cls.refuse_unbuilt_terms(given)
         definitions.resolve_contract(run, library)
         if "curves" in cls.sections:
             definitions.resolve_curves(run, library)
+
+    @classmethod
+    def refuse_unbuilt_terms(cls, given: Mapping[str, Any]) -> None:
+        own = {getattr(key, "name", key) for key in cls.all_parameters()}
+        for key in OF_BLACK_SCHOLES:
+            is_given = given.get(key.name, key.default) != key.default
+            if is_given and key.name not in own and TERMS.get(key.name) in own:
+                raise UnbuiltError(key.name, cls.name)
 
     @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:

@@ -140,16 +140,20 @@ class BlackScholes(OneAsset):
             return self._cev.prices(self.legs, x, times) if self._cev and not barrier else None
         if barrier is None:
             return exact_prices(self.legs, market, x, times)
-        if np.ptp([market.rate, market.volatility, market.dividend_yield], axis=1).any():
+        if not market.is_constant:
             return None
         from qnute.problems.options.models import barrier_form  # noqa: PLC0415 (loads SciPy)
 
         return barrier_form.barrier_prices(self.legs, market, barrier, x, times)
 
     def exact_greeks(self) -> dict[str, float] | None:
-        if self._is_local or self.barrier:
+        if self._is_local or (self.barrier and not self.market.is_constant):
             return super().exact_greeks()
-        return exact_greeks(self.legs, self.market, self.run.spot)
+        if self.barrier is None:
+            return exact_greeks(self.legs, self.market, self.run.spot)
+        from qnute.problems.options.models import barrier_form  # noqa: PLC0415 (loads SciPy)
+
+        return barrier_form.barrier_greeks(self.legs, self.market, self.barrier, self.run.spot)
 
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
         if self._follows_the_spot:

@@ -134,6 +134,7 @@ class TwoAssets(Option):
 
     @classmethod
     def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
+        cls.refuse_unbuilt_terms(given)
         written = given.get("option", AUTOMATIC_CONTRACT)
         if plain_word(written) not in CONTRACTS:
             raise InputError(

@@ -1,0 +1,122 @@
+"""From the arguments of `price` to its quote."""
+
+import logging
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qnute.algorithm.trust import AWAY_FROM_THE_SPOT
+from qnute.api.arguments import Arguments, admit
+from qnute.api.quote import Quote, quote_of
+from qnute.errors import AccuracyWarning, DivergedError, InputError
+from qnute.inputs.library import Library
+from qnute.inputs.values import convert
+from qnute.inputs.words import format_value
+from qnute.problems.options.problem import Option
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.run.spec import RunSpec, resolve
+from qnute.run.spots import summaries_at_spots
+from qnute.study.checks import check_run
+
+_MOST_SPOTS_WARNED_OF = 3
+# A staircase of n/2 + 1 qubits holds any state, so its steps are exact and a few are enough.
+_FOR_TWO_AXES = [
+    {"qubits": qubits, "method": "staircase", "domain_size": width, "steps": 20}
+    for qubits, width in ((12, 7), (14, 8), (16, 8))
+]
+# With any other parameter than these and the problem's own, the caller is studying a method.
+_OF_ANY_METHOD = ("problem", "maturity", "steps")
+
+
+def quotation(function: Any, written: dict[str, Any]) -> Quote:
+    spot, library = written["spot"], Library(Path())
+    many = isinstance(spot, list | tuple | range) or np.ndim(spot) > 0
+    if not (spots := list(spot) if many else [spot]):
+        raise InputError("spot: is empty. Give at least one asset price.")
+    sections = {name: written.pop(name) for name in REGISTRY.sections() if name in written}
+    arguments = Arguments(function, written | {"spot": spots[0]})
+    with arguments.read() as given:
+        for section, content in sections.items():
+            library.add_section(section, content)
+        for choice in _choices(given):
+            specs = [_spec(choice | given, spot, library) for spot in spots]
+            run = specs[0].parameters
+            readings = run.parts["problem"].readings(run)
+            for sentence in readings:
+                _say_once(sentence)
+            admit(specs[0], check_run(specs[0]))
+            summaries = [_finished(summary) for summary in summaries_at_spots(specs)]
+            if not (cautions := _cautions(specs, summaries)):
+                break
+        idle = arguments.idle(given, specs[0])
+        assumed = {
+            name: value
+            for name, value in specs[0].applicable.items()
+            if name not in (*given, "store_every") and value is not None
+        }
+    if choice:
+        chosen = (f"{name}={format_value(assumed[name])}" for name in choice if name in assumed)
+        _say_once(
+            f"Chosen for two axes: {', '.join(chosen)}. A classical computer takes each step."
+        )
+    for message in [*idle, *cautions]:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return quote_of(summaries, many=many, assumed=assumed, readings=readings)
+
+
+def _choices(given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Settings to try in turn, until the price passes its checks."""
+    run = REGISTRY.assemble(given)
+    problem = run.parts["problem"]
+    own = {getattr(key, "name", key) for key in problem.all_parameters()}
+    is_free = given.keys() <= {*own, *_OF_ANY_METHOD}
+    is_plane = issubclass(problem, Option) and problem.count_axes(run) == 2
+    return _FOR_TWO_AXES if is_free and is_plane else [{}]
+
+
+def _spec(given: dict[str, Any], spot: Any, library: Library) -> RunSpec:
+    if (price_today := convert(PARAMETERS["spot"], spot)) is None:
+        raise InputError("spot: is missing. Give today's asset price.")
+    last_only = {"store_every": PARAMETERS["steps"].at_most}
+    spec = resolve(given | last_only | {"spot": price_today}, library)
+    if not spec.parameters.parts["problem"].priced:
+        raise InputError(f"problem: {spec.parameters.problem} has no prices. Run it in a study.")
+    check_run(spec)
+    return spec
+
+
+def _finished(summary: dict[str, Any]) -> dict[str, Any]:
+    if summary["status"] != "ok":
+        raise DivergedError(f"Diverged at step {summary['diverged_step']}: {summary['cause']}.")
+    if "price" not in summary:
+        raise InputError("problem: it does not say where today's price is read. Give it a `point`.")
+    return summary
+
+
+@cache  # a loop over strikes should not repeat it
+def _say_once(sentence: str) -> None:
+    # Python shows no lower level unless logging has been set up.
+    logging.getLogger("qnute.price").warning("%s", sentence)
+
+
+def _cautions(specs: list[RunSpec], summaries: list[dict[str, Any]]) -> list[str]:
+    """Those that hold at every spot, and then those of the first few spots that have their own."""
+    lines = [(summary["warnings"] or "").splitlines() for summary in summaries]
+    lines = [[line for line in own if not line.startswith(AWAY_FROM_THE_SPOT)] for own in lines]
+    shared = [line for line in lines[0] if all(line in others for others in lines)]
+    own = [
+        f"at spot = {spec.parameters.spot:g}: {line}"
+        for spec, others in zip(specs, lines, strict=True)
+        for line in others
+        if line not in shared
+    ]
+    if len(own) > _MOST_SPOTS_WARNED_OF + 1:
+        places = dict.fromkeys(
+            line.partition(":")[0].split()[-1] for line in own[_MOST_SPOTS_WARNED_OF:]
+        )
+        own[_MOST_SPOTS_WARNED_OF:] = [f"there are like warnings at spot = {', '.join(places)}."]
+    return shared + own
