@@ -31,7 +31,9 @@ class Parameters:
 
     def replace(self, **changes: Any) -> "Parameters":
         """A copy with other values, and the same parts."""
-        other = Parameters(vars(self) | changes)
+        return self._with_parts(Parameters(vars(self) | changes))
+
+    def _with_parts(self, other: "Parameters") -> "Parameters":
         other.definitions, other.files, other.parts = self.definitions, self.files, self.parts
         return other
 

@@ -10,8 +10,12 @@ from types import ModuleType
 
 from qnute.declarations import Component
 from qnute.errors import InputError
-from qnute.registry import REGISTRY
+from qnute.registry import REGISTRY, released
 from qnute.registry.common_results import OWN_COLUMNS
+from qnute.registry.yielding import is_built_in
+
+# The file that a study listed for each class, which may have been made or altered there.
+LISTED_IN: dict[type, Path] = {}
 
 
 def load_plugins(sources: Iterable[str]) -> None:
@@ -32,7 +36,7 @@ def load_plugin(source: str) -> None:
         for found in vars(module).values()
         if inspect.isclass(found)
         and issubclass(found, Component)
-        and not found.__module__.startswith("qnute.")
+        and not is_built_in(found)
         and "name" in vars(found)  # or else it is only a base of others
     ]
     try:
@@ -45,12 +49,13 @@ def load_plugin(source: str) -> None:
         REGISTRY.add(*components)
     except InputError as error:
         raise InputError(f"plugins: {module.__file__}: {error}") from None
+    LISTED_IN.update(dict.fromkeys(components, Path(str(module.__file__))))
 
 
 def _check_names(components: list[type[Component]]) -> None:
     for component in components:
         declared = {getattr(key, "name", key) for key in component.parameters}
-        for name in (declared | set(component.columns)) & OWN_COLUMNS:
+        for name in (declared | set(component.columns)) & OWN_COLUMNS & released.NAMES:
             raise InputError(f"{name} is a column of runs.parquet already. Rename yours.")
 
 

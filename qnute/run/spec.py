@@ -11,6 +11,7 @@ from qnute.declarations import Parameters, declared_help
 from qnute.errors import InputError
 from qnute.inputs.words import format_value
 from qnute.registry import PARAMETERS, REGISTRY
+from qnute.registry.yielding import as_declared, own_automatic
 
 if TYPE_CHECKING:
     from qnute.inputs.library import Library
@@ -111,10 +112,10 @@ def settle(draft: Parameters) -> RunSpec:
     """Settle the automatic choices, and reset what does not apply."""
     # The backend goes before the method, whose automatic stepper follows the estimator.
     for kind in ("problem", "backend", "method"):
-        for name, value in draft.parts[kind].automatic(draft).items():
+        for name, value in _automatic(draft.parts[kind], draft).items():
             if getattr(draft, name) == PARAMETERS[name].default:
                 setattr(draft, name, value)
-    draft.parts = REGISTRY.assemble(vars(draft)).parts
+    draft.parts = REGISTRY.assemble(vars(as_declared(draft))).parts
     values = {}
     for name in REGISTRY.applying_to(draft):
         key, value = PARAMETERS[name], getattr(draft, name)
@@ -125,11 +126,24 @@ def settle(draft: Parameters) -> RunSpec:
         values[name] = key.canonical(value, draft) if key.canonical and value is not None else value
     run = REGISTRY.assemble(values)
     run.definitions, run.files = draft.definitions, draft.files
+    if REGISTRY.yielded:
+        for part in run.parts.values():
+            own = own_automatic(part, run)
+            vars(run).update({name: own[name] for name in own.keys() & REGISTRY.yielded})
     return RunSpec(run)
 
 
 def automatic_values(run: Parameters) -> dict[str, Any]:
     """What these parameters come to when they are left out."""
+    return dict(item for part in run.parts.values() for item in _automatic(part, run).items())
+
+
+def _automatic(part: Any, run: Parameters) -> dict[str, Any]:
+    """Without qnute's choices for names that have yielded to a plug-in."""
+    values: dict[str, Any] = part.automatic(run)
+    own = own_automatic(part, run).items() if REGISTRY.yielded else ()
     return {
-        name: value for part in run.parts.values() for name, value in part.automatic(run).items()
+        name: value
+        for name, value in values.items()
+        if name not in REGISTRY.yielded or (name, value) not in own
     }

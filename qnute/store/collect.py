@@ -9,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from qnute.registry import PARAMETERS
 from qnute.store.parquet import TableWriter, table_writer
 from qnute.store.runs import StoredRun
 from qnute.store.schemas import SCHEMAS, label_names, runs_schema
@@ -61,7 +62,9 @@ def _row(run: StoredRun) -> dict[str, Any]:
     # A parameter that was added since the run was stored stays null.
     recorded = json.loads(run.spec_text)[0]
     values = {name: value for name, value in spec.applicable.items() if name in recorded}
-    row = {"run_id": spec.run_id, **values, **run.summary, "definitions": definitions}
+    # A result of qnute's is left out if a plug-in has taken its name for a parameter.
+    results = {name: value for name, value in run.summary.items() if name not in PARAMETERS}
+    row = {"run_id": spec.run_id, **values, **results, "definitions": definitions}
     if row.get("classical_help") == "none":  # as it was stored before `reconstruction` had a name
         row["classical_help"] = spec.classical_help
     return row

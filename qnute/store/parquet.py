@@ -89,10 +89,9 @@ def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
 
 
 def with_columns_of(table: pa.Table, schema: pa.Schema) -> pa.Table:
-    """As `conform`, and keeping the columns of plug-ins that are not loaded."""
-    names = set(schema.names)
+    """As `conform`, and keeping the columns of plug-ins, whose names qnute may since have taken."""
     return conform(
-        table, pa.schema([*schema, *(item for item in table.schema if item.name not in names)])
+        table, pa.schema({item.name: item for item in (*schema, *table.schema)}.values())
     )
 
 

@@ -33,7 +33,13 @@ def runs_schema() -> pa.Schema:
     """It follows the registry, so a plug-in's parameters and results get columns too."""
     parameters = ((key.kind, name) for name, key in PARAMETERS.items())
     own = [pa.field(name, pa.float64()) for name in REGISTRY.columns()]  # they may hold spaces
-    return pa.schema([*_schema((str, "run_id"), *parameters, *OUTCOME), *own, *_schema(*ACCOUNT)])
+    # A common result whose name a plug-in has taken gives way.
+    taken = {*PARAMETERS, *REGISTRY.columns()}
+    outcome, account = (
+        [item for item in _schema(*groups) if item.name not in taken]
+        for groups in (OUTCOME, ACCOUNT)
+    )
+    return pa.schema([*_schema((str, "run_id"), *parameters), *outcome, *own, *account])
 
 
 def label_names(
