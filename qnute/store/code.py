@@ -5,22 +5,33 @@ Only an edit to that code outdates the run.
 
 import inspect
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
+from qnute.declarations import Component
+from qnute.registry import PARAMETERS, REGISTRY
+from qnute.registry.loading import LISTED_IN
 from qnute.run.spec import RunSpec
-from qnute.store.fingerprints import PACKAGE, digest_of, fingerprint, imported_names
+from qnute.store.fingerprints import (
+    PACKAGE,
+    digest_of,
+    fingerprint,
+    imported_names,
+    parameters_read,
+)
 
 _ABOVE_PACKAGE = PACKAGE.parent
-# These only turn a study into a spec, and the spec is in the run's id.
-_PLANNING = ("parameters", "definitions", "declarations", "spec", "registry", "words", "library")
-_WITHOUT_NUMBERS = ("__init__", "errors", "types", "plugins")
+# It imports every component, of which a run uses only its own.
+_CATALOGUE = PACKAGE / "registry" / "built_in.py"
+# These put a result into columns. What they import only handles files.
+_WRITING = (PACKAGE / "store" / "runs.py", PACKAGE / "store" / "schemas.py")
 
 
 @dataclass(frozen=True, eq=False)
 class Code:
-    files: dict[str, str]  # each one's fingerprint
+    files: dict[str, str]  # each one's fingerprint, and the defaults that they read
 
     @cached_property
     def digest(self) -> str:
@@ -32,24 +43,35 @@ def code_of(spec: RunSpec) -> Code:
 
 
 @cache
-def _code(parts: tuple[type, ...], *, reads_files: bool) -> Code:
-    # A plug-in imports its base classes through `qnute.plugins`, which names all four.
+def _code(parts: tuple[type[Component], ...], *, reads_files: bool) -> Code:
     classes = [base for part in parts for base in part.__mro__ if hasattr(base, "kind")]
     waiting = [PACKAGE / "run" / "run.py", *(Path(inspect.getfile(each)) for each in classes)]
+    waiting += filter(None, map(LISTED_IN.get, parts))
     found: set[Path] = set()
     while waiting:
         path = waiting.pop()
-        if path not in found and _counts(path, reads_files):
+        if path not in found and path != _CATALOGUE:
             found.add(path)
-            waiting += filter(None, (_locate(name, path) for name in imported_names(path)))
-    return Code({_name(path): fingerprint(path) for path in sorted(found)})
+            waiting += filter(None, (_locate(name, path) for name in _used_by(path, reads_files)))
+    files = {_name(path): fingerprint(path) for path in sorted(found.union(_WRITING))}
+    # An id leaves defaults out, and code may read a parameter that some other file declares.
+    read = {name for path in found for name in parameters_read(path)}
+    read.update(key for part in parts for key in part.parameters if isinstance(key, str))
+    for name in sorted(read & {*PARAMETERS, *REGISTRY.yielded}):
+        default = REGISTRY.yielded[name] if name in REGISTRY.yielded else PARAMETERS[name].default
+        files[f"the default of {name}"] = f"{name}={default!a}"
+    return Code(files)
 
 
-def _counts(path: Path, reads_files: bool) -> bool:
-    if not _is_own(path):
-        return True
-    is_reader = path.is_relative_to(PACKAGE / "inputs")
-    return path.stem not in _PLANNING + _WITHOUT_NUMBERS and (reads_files or not is_reader)
+def _used_by(path: Path, reads_files: bool) -> Iterator[str]:
+    for name, is_lazy in imported_names(path):
+        # The readers of users' files are imported only when there is one to read.
+        if reads_files or not (is_lazy and name.startswith("qnute.inputs.")):
+            yield name
+        package = name.rpartition(".")[0]
+        while package.strip(".") and not name.startswith("qnute."):
+            yield package  # `import a.b` also gives a plug-in all that is in a
+            package = package.rpartition(".")[0]
 
 
 def _locate(name: str, importer: Path) -> Path | None:

@@ -1,16 +1,24 @@
-"""Fingerprints of source files, blind to comments, docstrings and layout."""
+"""Fingerprints of source files, blind to comments, docstrings, descriptions and layout."""
 
 import ast
 import hashlib
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 
-# By the digest of a file's bytes, its fingerprint and what it imports. Parsing takes longer than
-# a small run, so a plan hands this to its jobs, which only parse a file that was edited since.
+# By the digest of a file's bytes, its fingerprint, the parameters it reads, and what it imports.
+# Parsing takes longer than a small run, so a plan hands this to its jobs, which only parse a file
+# that was edited since.
 KNOWN: dict[str, list[str]] = {}
+
+_LAZY = "?"  # marks an import within a function
+# The calls that take a description, and its place among their arguments.
+_DESCRIBED = {"Parameter": 2, "Condition": 0}
+_OF_A_RUN = re.compile(r"(?:run|parameters) ctx= \(Load \) \) attr= (\w+)")  # in `_words`
+_SENTENCE = re.compile(r"[A-Z].* .*\.", re.DOTALL)
 
 
 def digest_of(words: Iterable[str]) -> str:
@@ -21,9 +29,17 @@ def fingerprint(path: Path) -> str:
     return _parsed(path)[0]
 
 
-def imported_names(path: Path) -> list[str]:
-    """All that may be modules: `from a import b` gives a and a.b. Relative ones keep their dots."""
-    return _parsed(path)[1:]
+def imported_names(path: Path) -> list[tuple[str, bool]]:
+    """All that may be modules, each with whether a function imports it.
+
+    `from a import b` gives a and a.b. Relative names keep their dots.
+    """
+    return [(name.removeprefix(_LAZY), name.startswith(_LAZY)) for name in _parsed(path)[2:]]
+
+
+def parameters_read(path: Path) -> list[str]:
+    """Each x of a `run.x`."""
+    return _parsed(path)[1].split()
 
 
 @cache
@@ -32,7 +48,9 @@ def _parsed(path: Path) -> list[str]:
     key = hashlib.sha256(source).hexdigest()[:12]
     if key not in KNOWN:
         tree = ast.parse(source, path)
-        KNOWN[key] = [digest_of(_words(tree)), *sorted(set(_imports(tree)))]
+        words = " ".join(_words(tree))
+        read = " ".join(sorted(set(_OF_A_RUN.findall(words))))
+        KNOWN[key] = [digest_of([words]), read, *sorted(set(_imports(tree)))]
     return KNOWN[key]
 
 
@@ -44,9 +62,10 @@ def _imports(node: ast.AST) -> Iterator[str]:
         yield module
         yield from (f"{module}{'.' * bool(node.module)}{alias.name}" for alias in node.names)
     elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        mark = _LAZY * isinstance(node, ast.FunctionDef)
         for child in ast.iter_child_nodes(node):
             if not isinstance(child, ast.expr):
-                yield from _imports(child)
+                yield from (mark + name.removeprefix(mark) for name in _imports(child))
 
 
 def source_digest(*patterns: str) -> str:
@@ -64,6 +83,7 @@ def _words(node: object) -> Iterator[str]:
     elif isinstance(node, ast.Constant):
         yield ascii(node.value)
     elif isinstance(node, ast.AST):
+        _blank_descriptions(node)
         yield f"({type(node).__name__}"
         for name, value in ast.iter_fields(node):
             if words := [] if value is None else list(_words(value)):
@@ -71,6 +91,25 @@ def _words(node: object) -> Iterator[str]:
         yield ")"
     else:
         yield str(node)
+
+
+def _blank_descriptions(node: ast.AST) -> None:
+    texts: list[ast.expr] = []
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+        if (place := _DESCRIBED.get(node.func.id)) is not None:
+            texts += node.args[place : place + 1]
+        texts += [word.value for word in node.keywords if word.arg == "description"]
+    elif isinstance(node, ast.Dict):  # such as a component's `columns`
+        texts += filter(_is_sentence, node.values)
+    for text in texts:
+        if isinstance(text, ast.JoinedStr):
+            text.values = []
+        elif isinstance(text, ast.Constant) and isinstance(text.value, str):
+            text.value = ""
+
+
+def _is_sentence(node: ast.expr) -> bool:
+    return isinstance(node, ast.Constant) and bool(_SENTENCE.fullmatch(str(node.value)))
 
 
 def _is_docstring(node: object) -> bool:

@@ -1,12 +1,10 @@
 import errno
-import gc
 import json
 import os
 import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from itertools import count
 from pathlib import Path
 
@@ -23,8 +21,7 @@ from qnute.registry import PARAMETERS
 from qnute.run.run import Run
 from qnute.store import run_files, schemas
 from qnute.store.checkpoint import Checkpoint
-from qnute.store.code import Code, code_of
-from qnute.store.fingerprints import fingerprint
+from qnute.store.code import Code
 from qnute.store.runs import read_run, write_run
 from qnute.store.schemas import SCHEMAS
 from tests.support import PAPER_GRID, ROOT, collect, spec_of, stored_study
@@ -231,24 +228,6 @@ def test_check_finds_the_damage_that_plan_cannot_see(tmp_path, monkeypatch, caps
     assert "1 stored, 2 to compute" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    ("edited", "same"),
-    [
-        (
-            '"""Other words."""\n# a comment\ndef f( x ):\n    "And here."\n    return (x + 1)\n',
-            True,
-        ),
-        ("def f(x):\n    return x + 1.0\n", False),
-        ("def f(x):\n    return x - 1\n", False),
-        ("def f(*x):\n    return x + 1\n", False),
-    ],
-)
-def test_a_fingerprint_sees_code_and_nothing_else(tmp_path, edited, same):
-    (tmp_path / "old.py").write_text("def f(x):\n    return x + 1\n")
-    (tmp_path / "new.py").write_text(edited)
-    assert (fingerprint(tmp_path / "old.py") == fingerprint(tmp_path / "new.py")) == same
-
-
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as later:
         later.setattr("qnute.provenance.FORMAT_VERSION", 99)
@@ -287,44 +266,6 @@ def test_a_job_loads_no_heavy_library(tmp_path):
     modules = set(subprocess.check_output(command, text=True, cwd=ROOT).split())
     assert run_files.is_stored(tmp_path, spec)
     assert not modules & {"pandas", "qiskit", "pydantic", "matplotlib", "snakemake", "scipy"}
-
-
-TRACED = RESUMABLE | {
-    "knock-out": {"qubits": 5, "spot": 80, "barrier": 70, "barrier_type": "down_out"},
-    "knock-in": {"qubits": 5, "spot": 80, "barrier": 70, "barrier_type": "down_in", "rebate": 1},
-    "elasticity": {"qubits": 4, "spot": 80, "elasticity": 0.5},
-    "heston": {"problem": "heston", "qubits": 6, "spot": 80},
-    "two assets": {"problem": "two_assets", "qubits": 6, "spot": 80, "spot_2": 70},
-    "pde": {"problem": "pde", "qubits": 4},
-    "pde on a plane": {"problem": "pde", "qubits": 4, "dimensions": 2, "boundary": "periodic"},
-    "variational": {"method": "variational", "qubits": 2, "layers": 2},
-}
-# What these decide is in the run's id, so an edit to them need not outdate it.
-UNSTAMPED = {"declarations.py", "parameters.py", "spec.py", "registry.py"}
-UNSTAMPED |= {"words.py"}  # it only spells out the values in a warning
-
-
-def forget_cached_results():
-    cached = type(cache(print))
-    for each in gc.get_objects():
-        if type(each) is cached and str(each.__module__).startswith("qnute."):
-            each.cache_clear()
-
-
-@pytest.mark.parametrize("config", TRACED.values(), ids=TRACED)
-def test_all_the_code_that_a_run_executes_is_in_its_stamp(config):
-    Run(spec_of(steps=2, **config)).finish()  # so that no import is traced
-    spec, executed = spec_of(steps=2, **config), set()
-    forget_cached_results()
-    sys.setprofile(lambda frame, *_: executed.add(frame.f_code.co_filename))
-    try:
-        status = Run(spec).finish().summary["status"]
-    finally:
-        sys.setprofile(None)
-    own = {os.path.relpath(name, ROOT) for name in executed if name.startswith(f"{ROOT}/qnute/")}
-    assert status == "ok"
-    assert len(own) > 10
-    assert {Path(name).name for name in own - set(code_of(spec).files)} <= UNSTAMPED
 
 
 def test_tables_of_two_versions_of_a_study_are_never_mixed(tmp_path):

@@ -125,13 +125,21 @@ def test_edits_rerun_what_they_touch(tmp_path):
     for unused in (
         "cli/price.py",
         "backends/aer.py",
-        "problems/pde/problem.py",
+        "problems/pde/parameters.py",
         "algorithm/methods/split.py",
         "inputs/cells/text.py",
     ):
         with (root / "qnute" / unused).open("a") as file:
             file.write("UNUSED = 1\n")
     assert due_after_adding('# a comment\n"""and words"""', "algorithm/loop.py") == set()
+    declared = root / "qnute/algorithm/parameters.py"
+    declared.write_text(declared.read_text().replace("Where a step aims.", "A step's aim."))
+    assert due_after_adding("", "algorithm/parameters.py") == set()
+    for used in ("problems/options/parameters.py", "inputs/words.py"):
+        whole = (root / "qnute" / used).read_text()
+        assert "simulate_run" in due_after_adding("EDITED = 1", used)
+        (root / "qnute" / used).write_text(whole)
+    run_study(tmp_path, BASE, root=root)
     assert due_after_adding("EDITED = 1", "analysis/figures/curves.py") == {"draw_figure"}
     assert "simulate_run" in due_after_adding("EDITED = 1", "algorithm/loop.py")
     planned = execute(
