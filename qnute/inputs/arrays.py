@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,12 +53,15 @@ def read_operator(path: str, digest: str) -> Reading:
     return _read(path, digest, as_operator, operator=True)
 
 
-def read_numbers(path: str, digest: str, *, profile: bool = False) -> Reading:
+def read_numbers(
+    path: str, digest: str, *, profile: bool = False, in_a_plane: bool = False
+) -> Reading:
     """A table of numbers. A single row or column comes back as a vector.
 
-    A `profile` may also have two columns, x and u.
+    A `profile` may also have two columns, x and u; or `in_a_plane` three, x, y and u.
     """
-    stored = _read(path, digest, lambda table: as_columns(table, profile=profile), operator=False)
+    interpret = partial(as_columns, profile=profile, in_a_plane=in_a_plane)
+    stored = _read(path, digest, interpret, operator=False)
     numbers = np.asarray(np.squeeze(_dense(stored.content, path)))
     if numbers.dtype.kind not in "biufc" or not np.isfinite(numbers).all():
         raise InputError(f"{path}: every entry must be a finite number.")

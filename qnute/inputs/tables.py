@@ -11,6 +11,7 @@ from qnute.errors import InputError
 from qnute.inputs.cells.grid import LABEL, SEPARATORS, Grid
 from qnute.inputs.cells.numbers import parse_complex
 from qnute.inputs.cells.reader import read_cells
+from qnute.inputs.column_names import as_headed, refuse_empty_columns
 from qnute.inputs.paulis import pauli_reading, pauli_terms
 from qnute.inputs.reading import Reading, counted, described, excerpt, skipped
 
@@ -45,14 +46,17 @@ def as_operator(table: Grid) -> Reading:
     return Reading(matrix, f"{described(matrix)}, one row a line", remarks_on(table))
 
 
-def as_columns(table: Grid, *, profile: bool) -> Reading:
+def as_columns(table: Grid, *, profile: bool, in_a_plane: bool = False) -> Reading:
+    refuse_empty_columns(table)
     # A vector has 2ⁿ entries, so a 0 above that many is the header that pandas gives a column.
     below = len(table.rows) - 1
     if len(table.rows[0][1]) == 1 and below > 1 and below.bit_count() == 1:
         if _has_numbered_columns(table):
             table = _without_top_row(table)
     elif profile:
-        table = _with_x_first(_without_numeric_header(table))
+        table = _without_numeric_header(table)
+    if profile:
+        table = as_headed(table, in_a_plane=in_a_plane)
     numbers = _numbers(table)
     return Reading(numbers, described(numbers), remarks_on(table))
 
@@ -153,16 +157,6 @@ def _without_numeric_header(table: Grid) -> Grid:
         f"{table.name}, line {line}: x is out of order, and {','.join(top)} may be a header or a "
         "point. Remove the line if it is a header; otherwise, put x,u above it."
     )
-
-
-def _with_x_first(table: Grid) -> Grid:
-    """Follows a header such as `u,x`."""
-    names = [name.lower() for name in table.header if name]
-    if len(names) != 2 or names[1] != "x" or names[0] in ("x", "t"):
-        return table
-    rows = [(line, cells[::-1]) for line, cells in table.rows]
-    remark = "x was taken from the second column, as its header says"
-    return replace(table, rows=rows, remarks=(*table.remarks, remark))
 
 
 def _has_numbered_columns(table: Grid) -> bool:

@@ -6,14 +6,12 @@ from typing import Any
 
 from qnute.errors import InputError
 from qnute.inputs.dates import parse_date
-from qnute.inputs.library import Library
 from qnute.inputs.values import convert
 from qnute.registry import PARAMETERS
 from qnute.study.faults import Faults
-from qnute.study.headings import StudyHeadings
 from qnute.study.keys import key_name
 from qnute.study.settings import DATES
-from qnute.study.sheet_cases import SheetCases, read_sheet_cases
+from qnute.study.sheet_cases import SheetCases, SheetContext, read_sheet_cases
 
 Sweep = dict[str, list[Any]]  # each parameter's values; empty if all of them were faulty
 
@@ -65,14 +63,12 @@ def is_sheet(content: object) -> bool:
     return isinstance(content, str) and bool(content.strip())
 
 
-def read_cases(
-    section: str, content: object, library: Library, headings: StudyHeadings, faults: Faults
-) -> Cases:
+def read_cases(section: str, content: object, context: SheetContext, faults: Faults) -> Cases:
     cases = Cases()
     with faults.collecting():
         entries: list[tuple[str, dict[str, Any]]]
         if is_sheet(content):
-            sheet = read_sheet_cases(section, str(content).strip(), library, headings, faults)
+            sheet = read_sheet_cases(section, str(content).strip(), context, faults)
             places = (f"{sheet.name}, line {line}: " for line in sheet.lines)
             cases.sheet, entries = sheet, list(zip(places, sheet.entries, strict=True))
         else:

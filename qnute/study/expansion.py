@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -21,8 +21,9 @@ from qnute.study.checks import check_run
 from qnute.study.dates import inherits, with_maturity
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
-from qnute.study.headings import StudyHeadings, read_headings
+from qnute.study.headings import read_headings
 from qnute.study.settings import DATES, SETTINGS, StudySettings
+from qnute.study.sheet_cases import SheetContext
 
 MOST_RUNS = 100_000
 MOST_BLANK_WARNINGS = 4  # any further columns share the last one
@@ -62,7 +63,7 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
     study = Study(_settings(config, faults))
     swept = {name: config[name] for name in config if name in PARAMETERS or name in DATES}
     top = read_sweep(swept, faults)
-    cases, exclusions = _cases_and_exclusions(config, library, faults)
+    cases, exclusions = _cases_and_exclusions(config, top, library, faults)
     study.readings += cases.sheet.readings + exclusions.sheet.readings
     study.warnings += cases.sheet.warnings + exclusions.sheet.warnings
     sweeps = [_overridden(top, case) for case in cases.sweeps]
@@ -89,21 +90,29 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
 
 
 def _cases_and_exclusions(
-    config: Mapping[str, Any], library: Library, faults: Faults
+    config: Mapping[str, Any], top: Sweep, library: Library, faults: Faults
 ) -> tuple[Cases, Cases]:
     headings = read_headings(config, faults)
-    for key in ("columns", "keep"):
+    for key in ("columns", "keep", "sides"):
         if config.get(key) and not is_sheet(config.get("cases")):
             faults.add(
                 f"{key}: names the headings of a sheet, but `cases` is not one. Give `cases` the "
                 f"path of a sheet, or remove {key}."
             )
     cases, exclusions = Cases([{}]), Cases()
+    problems = top.get("problem", [PARAMETERS["problem"].default])
     if "cases" in config:
-        cases = read_cases("cases", config["cases"], library, headings, faults)
+        context = SheetContext(library, headings, problems)
+        cases = read_cases("cases", config["cases"], context, faults)
+    if cases.sheet.is_of_puts and "option" not in top:
+        faults.add(
+            f"option: is missing, and is call by default, but the headings of {cases.sheet.name} "
+            "are those of puts. Add option: put."
+        )
     if config.get("exclude"):
-        mapped = StudyHeadings(headings.columns)
-        exclusions = read_cases("exclude", config["exclude"], library, mapped, faults)
+        in_use = {name for case in cases.sweeps for name in case.get("problem", problems)}
+        context = SheetContext(library, replace(headings, keep=[], sides=()), list(in_use))
+        exclusions = read_cases("exclude", config["exclude"], context, faults)
     for entry in exclusions.sweeps:
         if "option" in entry:
             entry["option"] = [unabbreviated(name, library) for name in entry["option"]]
@@ -180,7 +189,9 @@ def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[st
             is_given = name in top or shows_in in top or (name == "maturity" and "expiry" in top)
             source = "from the top of the study" if is_given else "by default"
             what = "a maturity of " * (name == "expiry" and name not in top) + listed(shown)
-            blanks.append(f"{named_lines(lines)}: {name} is blank, so it takes {what} {source}")
+            blanks.append(
+                f"{named_lines(sorted(set(lines)))}: {name} is blank, so it takes {what} {source}"
+            )
     own, shared = blanks[: MOST_BLANK_WARNINGS - 1], blanks[MOST_BLANK_WARNINGS - 1 :]
     return [
         f"{cases.sheet.name}, {text}. Fill it in if that is not meant."

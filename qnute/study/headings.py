@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qnute.errors import InputError
+from qnute.inputs.cells.units import without_unit
 from qnute.inputs.reading import excerpt
 from qnute.inputs.words import plain_word
 from qnute.registry import PARAMETERS
 from qnute.study.faults import Faults
 from qnute.study.keys import key_name, nearest_key
 from qnute.study.settings import DATES
+from qnute.study.sides import SIDES, without_side
 
 _NOTE_COLUMNS = ("#", "note", "comment", "remark", "description")
 _NO_KEY = ("", "none", "null", "~")
@@ -19,16 +21,34 @@ _NO_KEY = ("", "none", "null", "~")
 
 @dataclass(frozen=True)
 class StudyHeadings:
-    """A study's `columns` and `keep`. A heading that is mapped to None gives no parameter."""
+    """A study's `columns`, `keep` and `sides`. A heading mapped to None gives no parameter."""
 
     columns: dict[str, str | None] = field(default_factory=dict)
     keep: list[str] = field(default_factory=list)
+    sides: tuple[str, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)  # as in `columns: {IV: volatility (%)}`
 
     def is_named(self, title: str) -> bool:
-        return _among(title, [*self.columns, *self.keep]) is not None
+        return self.is_mapped(title) or self.is_label(title)
+
+    def is_mapped(self, title: str) -> bool:
+        return self._name_in(self.columns, title) is not None
 
     def is_label(self, title: str) -> bool:
-        return _among(title, self.keep) is not None
+        return self.label_of(title) is not None
+
+    def label_of(self, title: str) -> str | None:
+        return self._name_in(self.keep, title)
+
+    def with_given_unit(self, title: str) -> str | None:
+        """A unit that the study gives a heading takes the place of its own."""
+        name = self._name_in(self.units, title)
+        return None if name is None else without_unit(title) + self.units[name]
+
+    def _name_in(self, names: Iterable[str], title: str) -> str | None:
+        """`IV` also names `Call IV`, unless the study names that heading itself."""
+        is_named_in_full = _among(title, [*self.columns, *self.keep]) is not None
+        return _among(title if is_named_in_full else without_side(title), names)
 
     def is_note(self, title: str) -> bool:
         """Whether its column is ignored."""
@@ -41,13 +61,11 @@ class StudyHeadings:
 
     def key_of(self, title: str) -> str | None:
         """Keeping a heading that is a key does not stop it from being one."""
-        if (mapped := _among(title, self.columns)) is not None:
+        if (mapped := self._name_in(self.columns, title)) is not None:
             return self.columns[mapped]
-        try:
-            name = key_name(title)
-        except InputError:
-            return None
-        return name if _varies_by_case(name) or not self.is_label(title) else None
+        if self.is_label(title):
+            return name if (name := _key(title)) and _varies_by_case(name) else None
+        return _key(title) or _key_within(title)
 
     def rank(self, cells: list[str]) -> float:
         """How many cells are known, misspelt keys included. Below 1 unless most are."""
@@ -56,21 +74,16 @@ class StudyHeadings:
             for cell in cells
             if self.is_named(cell) or not (is_unnamed(cell) or self.is_note(cell))
         ]
-        known = sum(self.is_named(title) or bool(nearest_key(title, 0.85)) for title in titles)
+        known = sum(
+            self.is_named(title) or bool(nearest_key(title, 0.85) or _key_within(title))
+            for title in titles
+        )
         return known if 2 * known > len(titles) else known / len(titles) if known > 1 else 0
-
-    def label_columns(self, header: list[str], faults: Faults, where: str) -> dict[str, int]:
-        """Where each kept heading is, under the name that `keep` gives it."""
-        found: dict[str, int] = {}
-        for at, title in enumerate(header):
-            if (kept := _among(title, self.keep)) is not None and found.setdefault(kept, at) != at:
-                faults.add(f"{where}the kept heading {excerpt(title)} is there twice. Rename one.")
-        return {kept: found[kept] for kept in self.keep if kept in found}
 
     def report_missing(self, header: list[str], faults: Faults, sheet_name: str) -> None:
         has = ", ".join(excerpt(title) for title in header if title)
         for key, names in (("columns", list(self.columns)), ("keep", self.keep)):
-            present = {_among(title, names) for title in header}
+            present = {self._name_in(names, title) for title in header}
             for name in (name for name in names if name not in present):
                 faults.add(
                     f"{key}: {sheet_name} has no heading {excerpt(name)}. Correct it or remove "
@@ -80,6 +93,7 @@ class StudyHeadings:
 
 def read_headings(config: Mapping[str, Any], faults: Faults) -> StudyHeadings:
     columns: dict[str, str | None] = {}
+    units: dict[str, str] = {}
     mapping, kept = config.get("columns") or {}, config.get("keep") or []
     if not isinstance(mapping, dict) or not all(map(_is_scalar, mapping.values())):
         faults.add("columns: expected headings, each with its key, such as {iv: volatility}.")
@@ -89,17 +103,42 @@ def read_headings(config: Mapping[str, Any], faults: Faults) -> StudyHeadings:
         columns[title] = None
         with faults.collecting(f"columns: {title}: "):
             if str(written).strip().lower() not in _NO_KEY:
-                columns[title] = _case_key(written)
+                key = without_unit(text := str(written).strip())
+                columns[title] = _case_key(key)
+                units |= {title: text.removeprefix(key)} if key != text else {}
     kept = kept if isinstance(kept, list | tuple) else [kept]
     if not all(_is_scalar(heading) and str(heading).strip() for heading in kept):
         faults.add("keep: expected a list of headings, such as [ticker, market price].")
         kept = []
-    return StudyHeadings(columns, list(dict.fromkeys(str(heading).strip() for heading in kept)))
+    labels = list(dict.fromkeys(str(heading).strip() for heading in kept))
+    return StudyHeadings(columns, labels, _sides(config.get("sides"), faults), units)
 
 
 def is_unnamed(title: str) -> bool:
     """pandas writes its index without a name, and calls it `Unnamed: 0` on reading it back."""
     return not title or bool(re.fullmatch(r"Unnamed: \d+(\.\d+)?", title))
+
+
+def _sides(written: object, faults: Faults) -> tuple[str, ...]:
+    sides = tuple(word.removesuffix("s") for word in re.findall(r"\w+", str(written or "").lower()))
+    if sides and sorted(sides) != list(SIDES):
+        faults.add("sides: expected [call, put] or [put, call], from left to right.")
+        return ()
+    return sides
+
+
+def _key(title: str) -> str | None:
+    try:
+        return key_name(title)
+    except InputError:
+        return None
+
+
+def _key_within(title: str) -> str | None:
+    """The parameter in a heading that adds a unit or a side to it, such as `Put volatility (%)`."""
+    bare = without_unit(title)
+    keys = (_key(name) for name in (bare, without_side(bare)) if name != title)
+    return next((key for key in keys if key and _varies_by_case(key)), None)
 
 
 def _case_key(written: object) -> str:

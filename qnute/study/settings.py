@@ -53,9 +53,12 @@ SECTIONS = {
     "cases": "A list of mappings, or the path of a CSV, TSV or .xlsx sheet. Each overrides the "
     "top level.",
     "exclude": "Partial matches to drop, in the same forms as `cases`.",
-    "columns": "A mapping from a sheet's headings to parameters, or to `none`.",
+    "columns": "A mapping from a sheet's headings to parameters, which may add a unit, as in "
+    "`volatility (%)`; or to `none`.",
     "keep": "Headings of the sheet of cases to carry into the results as labels. They are no part "
     "of a run's id.",
+    "sides": "`[call, put]` or `[put, call]`: which comes first in a sheet that has them side by "
+    "side, and does not say.",
     "plugins": "Python files or modules that add a problem, method, stepper or backend.",
 }
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -137,3 +138,48 @@ def test_a_job_can_say_how_files_were_read_without_heavy_imports():
     code = "import sys, qnute.inputs.arrays; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pydantic", "pandas", "qiskit", "scipy", "yaml"} & set(loaded)
+
+
+PLANE = {"problem": "pde", "dimensions": 2, "boundary": "linear", "qubits": 4}
+
+
+@pytest.mark.parametrize("form", ["{},{},{}", "# {} {} {}", "{} (m), {} (m), {} (m)"])
+@pytest.mark.parametrize("order", list(permutations("xyu")))
+def test_x_y_and_u_in_any_order(read_initial, order, form):
+    points = [{"x": x, "y": y, "u": 1 + x + 3 * y} for x in (0, 1) for y in (0, 1)]
+    rows = [",".join(str(point[name]) for name in order) for point in points]
+    initial, sentence = read_initial("\n".join([form.format(*order), *rows]), **PLANE)
+    line = np.linspace(0, 1, 4)
+    np.testing.assert_allclose(initial, (1 + line + 3 * line[:, None]).ravel())
+    assert ("put in the order x, y, u" in sentence) == (order != tuple("xyu"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T,x (m)\n0.1,0\n0.4,1",
+        "x,u (%)\n0,10\n1,40%",
+        "x,u\n[m],%\n0,10\n1,40",
+        "x,u,note\n0,0.1,\n1,0.4,",
+        "# u of x\n0,0.1\n1,0.4",
+    ],
+)
+def test_a_profiles_headings_are_obeyed(read_initial, text):
+    initial, _ = read_initial(text, problem="pde", boundary="linear", qubits=2)
+    np.testing.assert_allclose(initial, [0.1, 0.2, 0.3, 0.4])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x,u\n0,\n0.25,\n0.5,\n1,", "line 1: the column 'u' is empty"),
+        ("depth,heat\n0,\n0.25,\n0.5,\n1,", "the column 'heat' is empty"),
+        ("x,y,u\n0,0,\n1,1,", "the column 'u' is empty"),
+        ("y,u\n0,1\n1,2", "'y' where x belongs"),
+        ("x,time,u\n0,0,1\n1,1,2", "'time' where y belongs"),
+        ("x (%),u\n0,1\n100,2", "is in percent"),
+    ],
+)
+def test_a_profile_that_its_headings_rule_out(read_initial, text, message):
+    with pytest.raises(InputError, match=message):
+        read_initial(text, **PLANE)

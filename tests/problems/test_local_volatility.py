@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+import qnute
 from qnute.errors import InputError
 from qnute.inputs.cells.files import file_digest
 from qnute.inputs.surfaces import read_surface
@@ -102,6 +103,19 @@ def test_theta_uses_todays_volatility(saved):
     later = "S\\t,0,1\n10,0.2002,0.4002\n900,0.2002,0.4002"
     soon = priced(PUT, volatility_surface=str(saved(later)), maturity=0.999)
     assert today["theta"] == pytest.approx((soon["price"] - today["price"]) / 0.001, rel=0.02)
+
+
+def test_a_surface_by_moneyness_moves_with_the_spot(saved):
+    shares, smile = np.array([60, 80, 90, 100, 110, 120, 150]), [40, 30, 25, 20, 17, 16, 16]
+    rows = [["Term\\Moneyness (%)", *shares], ["1M", *smile], ["1Y", *smile]]
+    path = str(saved("\n".join(",".join(map(str, row)) for row in rows)))
+    case = {"strike": 85, "maturity": 0.5, "rate": 0.03, "volatility_surface": path}
+    case |= {"qubits": 8, "steps": 2}
+    found = qnute.price("put", spot=[85, 95], **case).price
+    assert found[0] == pytest.approx(4.230, abs=0.003)
+    assert found[1] == pytest.approx(priced(case, option="put", spot=95)["price"], rel=1e-3)
+    with pytest.raises(InputError, match="spot: is missing"):
+        spec_of(**case)
 
 
 def test_a_coarse_grid_is_noticed_without_a_closed_form():

@@ -10,6 +10,7 @@ Line = tuple[int, str]  # its number in the file, and its text
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
 MOST_TITLE_ROWS = 200
+_LONGEST_TITLE = 500  # characters. No more are searched for what a title states
 
 LABEL = re.compile("[IXYZ]+", re.IGNORECASE | re.ASCII)  # of a Pauli string
 SEPARATORS = re.compile(r"[\s,;|\"'=]+")
@@ -50,12 +51,19 @@ class Grid:
     # A workbook's numbers by line and column. They have no decimal mark to guess at.
     stored: dict[tuple[int, int], str] = field(default_factory=dict)
     written: dict[int, list[str]] = field(default_factory=dict)  # each row, in its own notation
+    format_units: dict[tuple[int, int], str] = field(default_factory=dict)  # as `d` in 0"d"
+    worksheet: str = ""
+    top: list[Line] = field(default_factory=list)  # the first lines, with comments
     remarks: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
 
     @property
     def header(self) -> list[str]:
         return self.titles[-1][1] if self.titles else []
+
+    def preamble(self, line: int) -> list[str]:
+        """Whatever is written above a line, comments included, and then the worksheet's name."""
+        return [text[:_LONGEST_TITLE] for at, text in self.top if at < line] + [self.worksheet]
 
 
 def down_to_header(rows: list[Row], headings: Headings) -> list[Row]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from qnute.errors import InputError
 from qnute.inputs.cells.files import decode, is_workbook
-from qnute.inputs.cells.grid import Grid, Headings
+from qnute.inputs.cells.grid import MOST_TITLE_ROWS, Grid, Headings
 from qnute.inputs.cells.numbers import decimal_mark, with_decimal_point
 from qnute.inputs.cells.text import cut_sheet, cut_table
 
@@ -20,6 +20,7 @@ def read_cells(
     else:
         text = decode(data, name)
         grid = cut_sheet(text, name, headings) if headings else cut_table(text, name)
+        grid = replace(grid, top=list(enumerate(text.split("\n", MOST_TITLE_ROWS)[:-1], 1)))
     texts = {at for at, title in enumerate(grid.header) if headings and headings.is_text(title)}
     return _in_plain_notation(grid, texts)
 

@@ -18,6 +18,7 @@ from qnute.inputs.cells.grid import (
     is_plain_data,
 )
 from qnute.inputs.cells.numbers import parse_cell, parse_complex
+from qnute.inputs.cells.units import is_row_of_units
 
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _MOST_LINES_SAMPLED = 200
@@ -66,9 +67,19 @@ def uncommented_lines(text: str) -> list[Line]:
 
 def uncommented(line: str) -> str:
     for mark in _COMMENT_MARK.finditer(line):
-        if not BROKEN_VALUE.match(line, mark.start()):
+        if not BROKEN_VALUE.match(line, mark.start()) and not _is_a_unit(mark):
             return line[: mark.start()].rstrip()
     return line
+
+
+def _is_a_unit(mark: re.Match[str]) -> bool:
+    """The % in a header such as `strike % of spot` or `vol in %`, or in the row `%,days`."""
+    before, after = mark.string[: mark.start()].strip(), mark.string[mark.end() :]
+    if "%" not in mark[0] or re.search(r"\d", before):
+        return False
+    if not before:
+        return after.startswith((",", ";")) and is_row_of_units(re.split("[,;]", after))
+    return before.endswith(" in") or bool(re.match(r" *(of |spot|\\)", after, re.IGNORECASE))
 
 
 def unwrap(cell: str) -> str:

@@ -1,10 +1,8 @@
 """The worksheet of an .xlsx file that holds a table. Importing this loads openpyxl."""
 
-import re
 import warnings
 from dataclasses import dataclass, replace
 from datetime import datetime, time
-from decimal import Decimal
 from typing import Any
 
 from openpyxl import load_workbook
@@ -12,15 +10,14 @@ from openpyxl.cell.cell import MergedCell
 
 from qnute.errors import InputError
 from qnute.inputs.cells.files import PLAIN_SPACES, opened_archive
-from qnute.inputs.cells.grid import Grid, Headings, Row, above_data, down_to_header
+from qnute.inputs.cells.grid import MOST_TITLE_ROWS, Grid, Headings, Row, above_data, down_to_header
+from qnute.inputs.cells.number_formats import NumberFormat
+from qnute.inputs.cells.open_xml import for_openpyxl, unescaped
 from qnute.inputs.cells.text import uncommented, unwrap
 from qnute.inputs.reading import listed, named_lines
 
 MOST_UNPACKED_BYTES = 50_000_000
 
-# In a number format: text that is shown as it stands, and padding, colours and conditions.
-_LITERALS = re.compile(r'("[^"]*"|\\.|\[\$[^]]*\])|[_*].|\[[^]]*\]')
-_AFTER_THE_DIGITS = re.compile(r'(?:[0#?]|General) *((?:"[^"]*"|\\.)+)')
 _RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it."
 
 
@@ -68,7 +65,7 @@ def read_workbook(data: bytes, name: str, headings: Headings | None, wanted: str
 def _open(data: bytes, name: str) -> tuple[Any, dict[str, list[Any]]]:
     """The workbook's values; and by worksheet, the cells that hold a value or a formula."""
     try:
-        file = opened_archive(data, MOST_UNPACKED_BYTES)
+        file = for_openpyxl(opened_archive(data, MOST_UNPACKED_BYTES))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
             values = load_workbook(file, data_only=True, keep_links=False)
@@ -106,11 +103,13 @@ def _page(worksheet: Any, filled: list[Any], name: str, headings: Headings | Non
         for row in lines.intersection(range(merged.min_row, merged.max_row + 1)):
             cells[row, merged.min_col - 1] = worksheet.cell(merged.min_row, merged.min_col)
     shown: dict[int, list[str]] = {}
-    stored = {}
+    stored, units = {}, {}
     for (row, at), cell in sorted(cells.items()):
         text = _shown(cell)
         if type(cell.value) in (int, float):
-            stored[row, at] = _in_full(cell, as_parameter=headings is not None)
+            form = NumberFormat.of(cell.number_format, cell.value)
+            stored[row, at] = _in_full(cell, form, as_parameter=headings is not None)
+            units[row, at] = form.unit
             text = text if headings else stored[row, at]
         if text:
             shown.setdefault(row, []).extend([""] * (at - len(shown[row])) + [text])
@@ -120,7 +119,9 @@ def _page(worksheet: Any, filled: list[Any], name: str, headings: Headings | Non
         used = {at for at, title in enumerate(header, 1) if title and not headings.is_note(title)}
         formulas = [cell for cell in formulas if cell.row > line and cell.column in used]
     words = " ".join([worksheet.title, *map(" ".join, shown.values())])
-    return _Page(worksheet, Grid(name, titles, rows, words, stored=stored), formulas)
+    top = [(row, "\t".join(texts)) for row, texts in shown.items() if row <= MOST_TITLE_ROWS]
+    grid = Grid(name, titles, rows, words, stored=stored, format_units=units, top=top)
+    return _Page(worksheet, replace(grid, worksheet=worksheet.title), formulas)
 
 
 def _parted(rows: list[Row], headings: Headings | None) -> tuple[list[Row], list[Row]]:
@@ -161,25 +162,14 @@ def _shown(cell: Any) -> str:
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
     if type(value) not in (int, float):
-        return "" if value is None else unwrap(str(value).translate(PLAIN_SPACES))
+        return "" if value is None else unwrap(unescaped(str(value)).translate(PLAIN_SPACES))
     digits = str(value) if isinstance(value, int) else f"{value:.15g}"
-    if re.fullmatch("0+", cell.number_format) and digits.isdigit():
-        return digits.zfill(len(cell.number_format))
-    return _with_percent_sign(digits, cell.number_format)
+    return NumberFormat.of(cell.number_format, value).shown(digits)
 
 
-def _in_full(cell: Any, *, as_parameter: bool) -> str:
-    """A table's number keeps its unit, as in 6m. A parameter's key says what its unit is."""
-    digits, form = repr(cell.value).removesuffix(".0"), cell.number_format
+def _in_full(cell: Any, form: NumberFormat, *, as_parameter: bool) -> str:
+    """A table's number keeps its unit, as in 6m. What a parameter's unit means is up to its key."""
+    digits = repr(cell.value).removesuffix(".0")
     if as_parameter:
-        return digits if "%" in _LITERALS.sub("", form) else _with_percent_sign(digits, form)
-    after = _AFTER_THE_DIGITS.search(form)
-    unit = re.sub(r'["\\ ]', "", after[1]) if after else ""
-    return digits + unit if unit.isalpha() else _with_percent_sign(digits, form)
-
-
-def _with_percent_sign(digits: str, number_format: str) -> str:
-    """The format 0% shows 0.04 as 4%, while 0"%" shows 4 so."""
-    if "%" in _LITERALS.sub("", number_format):
-        return f"{Decimal(digits).scaleb(2):f}%"
-    return digits + "%" * ("%" in "".join(_LITERALS.findall(number_format)))
+        return digits if form.scales else form.with_percent_sign(digits)
+    return digits + form.unit if form.unit else form.with_percent_sign(digits)

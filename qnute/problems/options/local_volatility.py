@@ -130,7 +130,7 @@ def _check_coverage(surface: "Surface", centre: float, maturity: float) -> None:
         raise InputError(
             f"volatility_surface: its prices run from {surface.prices[0]:g} to "
             f"{surface.prices[-1]:g}, and leave out {centre:g}, where the contract is priced. "
-            "Extend the table, and give asset prices, not shares of the spot."
+            "Extend the table, or head it K/S if these are shares of the spot."
         )
     if len(surface.times) > 1 and surface.times[0] > maturity:
         raise InputError(
