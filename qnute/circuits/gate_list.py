@@ -9,6 +9,8 @@ from qnute.types import Matrix
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
+_WIDEST_DIRECT = 2  # Qiskit splits any wider gate
+
 
 class Gate(NamedTuple):
     name: str  # of the method of `QuantumCircuit` that adds it
@@ -46,6 +48,13 @@ def synthesise_on_a_line(unitary: Matrix) -> tuple[list[Gate], float]:
         qubits = tuple(places[qubit] for qubit in item.qubits)
         gates += _bridge(*qubits) if item.name == "cx" else [Gate("u", qubits, tuple(item.params))]
     return gates, float(circuit.global_phase)
+
+
+def synthesised_cnots(width: int) -> int:
+    """What `synthesise_on_a_line` takes: four narrower gates, and the bridged CNOTs between."""
+    if width <= _WIDEST_DIRECT:
+        return 3 * (width - 1)
+    return 4 * synthesised_cnots(width - 1) + 25 + 6 * (width - 3) * (1 << width)
 
 
 def _bridge(control: int, target: int) -> Iterator[Gate]:

@@ -62,37 +62,60 @@ def test_the_norm_loses_what_truncation_cuts_from_the_start_and_from_each_step()
 
 
 @pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
-def test_shot_noise_does_not_drain_the_norm():
+@pytest.mark.parametrize(("width", "complex_valued"), [(1, False), (2, False), (2, True)])
+def test_with_ever_more_shots_the_norm_loses_just_what_is_cut(width, complex_valued):
+    generator, state = random_system(1, 5, complex_valued=complex_valued)
+    expected = cut_by_svd(state, width)
+    for _ in range(3):
+        expected = cut_by_svd(expm(generator / 3) @ expected, width)
+    options = {"method": "staircase", "domain_size": width, "backend": "shots"}
+    for shots in (10**8, 10**12):
+        result = qnute.evolve(generator, state, 1, 3, shots=shots, **options)
+        assert result.norms[-1] == pytest.approx(np.linalg.norm(expected), rel=30 / shots**0.5)
+
+
+@pytest.mark.parametrize(("option", "width"), [("call", 1), ("strangle", 2), ("butterfly", 3)])
+def test_with_ever_more_shots_the_prices_are_those_of_the_state_vector(option, width):
+    config = {"option": option, "qubits": 6, "domain_size": width, "steps": 4, **STAIRCASE}
+    exact = run(**config).values["value"]
+    for shots in (10**8, 10**12):
+        prices = run(backend="shots", shots=shots, **config).values["value"]
+        np.testing.assert_allclose(prices, exact, atol=15 * exact.max() / shots**0.5)
+
+
+@pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
+@pytest.mark.parametrize("width", [2, 3])
+def test_shot_noise_does_not_drain_the_norm(width):
     """Diffusion damps a reconstruction's noise, which must not pass for a loss of the solution."""
     shift = np.roll(np.eye(16), 1, axis=0)
     generator, state = shift + shift.T - 2 * np.eye(16), 2 + np.cos(np.arange(16) * np.pi / 8)
-    options = {"method": "staircase", "backend": "shots", "shots": 300}
+    options = {"method": "staircase", "domain_size": width, "backend": "shots", "shots": 300}
     results = [qnute.evolve(generator, state, 20, 40, seed=seed, **options) for seed in range(8)]
     exact = np.linalg.norm(expm(20 * generator) @ state)
     assert np.mean([result.norms[-1] for result in results]) == pytest.approx(exact, rel=0.01)
 
 
 @pytest.mark.parametrize(
-    ("qubits", "width", "complex_valued", "tolerance"),
+    ("qubits", "width", "complex_valued"),
     # Real gates on up to four qubits are fitted to the plan. Qiskit synthesises the others.
-    [(4, 2, False, 0), (7, 4, False, 0), (6, 3, True, 0.2), (7, 4, True, 0.1), (8, 5, False, 0.1)],
+    [(4, 2, False), (7, 4, False), (4, 2, True), (6, 3, True), (7, 4, True), (8, 5, False)],
 )
-def test_planned_gates_are_those_of_the_real_circuit(qubits, width, complex_valued, tolerance):
+def test_planned_gates_are_those_of_the_real_circuit(qubits, width, complex_valued):
     state = truncate(random_state(qubits, complex_valued), width)
     preparation = StaircasePreparation(state / np.linalg.norm(state), width)
     planned, circuit = preparation.gates(), preparation.circuit()
-    assert planned.two_qubit == pytest.approx(circuit.num_nonlocal_gates(), rel=tolerance)
+    assert planned.two_qubit == circuit.num_nonlocal_gates()
     assert circuit.depth() <= planned.depth < 2 * circuit.depth()
 
 
-@pytest.mark.parametrize(("coefficient", "tolerance"), [(1, 0), ("1j", 0.2)])
-def test_the_forecast_has_the_gates_that_the_run_then_takes(coefficient, tolerance):
+@pytest.mark.parametrize("coefficient", [1, "1j"])
+def test_the_forecast_has_the_gates_that_the_run_then_takes(coefficient):
     labels = ("".join(letters) for letters in np.random.default_rng(0).choice([*"IXZ"], (12, 6)))
     operators = {"h": dict.fromkeys(labels, coefficient)}
     config = {"problem": "operator", "operator": "h", "operators": operators, "time": 0.5}
     spec = spec_of(method="staircase", domain_size=3, steps=2, initial="000000", **config)
     taken = Run(spec).finish().summary["two_qubit_gates"]
-    assert forecast(spec).preparation.two_qubit == pytest.approx(taken, rel=tolerance)
+    assert forecast(spec).preparation.two_qubit == taken
 
 
 @pytest.mark.parametrize("complex_valued", [False, True])
@@ -189,7 +212,10 @@ def test_the_exported_circuit_is_the_one_that_was_counted(tmp_path, monkeypatch,
     assert main(["circuit", row.run_id, "-o", "out.qpy"]) == 0
     with open("out.qpy", "rb") as file:
         [circuit] = qpy.load(file)
-    assert (circuit.num_nonlocal_gates(), circuit.depth()) == (row.two_qubit_gates, row.depth)
+    if backend:  # which also ran the longest setting's ladder
+        assert circuit.num_nonlocal_gates() + 4 == row.two_qubit_gates
+    else:
+        assert (circuit.num_nonlocal_gates(), circuit.depth()) == (row.two_qubit_gates, row.depth)
     exact = results.prices["exact_price"].to_numpy()[-32:]
     overlap = abs(Statevector(circuit).data @ exact) / np.linalg.norm(exact)
     assert overlap == pytest.approx(results.fidelities["ideal_fidelity"].iloc[-1], abs=1e-9)
@@ -210,10 +236,8 @@ def test_the_shipped_study_beats_a_frozen_payoff_on_a_noisy_device(
     assert result["algorithm_error"] < limit < result["frozen_price_error"] / 2
     assert result["qpu_seconds"] < 600
     # Routing added no gates to the staircase and its longest ladder.
-    assert (
-        max(each.num_nonlocal_gates() for each in sent[-1])
-        == result["two_qubit_gates"] + qubits - 1
-    )
+    gates = [each.num_nonlocal_gates() for each in sent[-1]]
+    assert max(gates) == gates[0] + qubits - 1 <= result["two_qubit_gates"]
 
 
 @pytest.mark.slow

@@ -117,9 +117,11 @@ def test_the_planned_instructions_err_on_the_high_side(cloud, tmp_path, monkeypa
         study(**CONFIG | changes)
 
 
-@pytest.mark.usefixtures("cloud")
-def test_a_staircase_runs_on_a_line_of_the_device(tmp_path):
+def test_a_staircase_runs_on_a_line_of_the_device(cloud, tmp_path):
     stored = compute(tmp_path, method="staircase", qubits=3, steps=2, shots=5000)
     assert stored.summary["algorithm_error"] < stored.summary["frozen_price_error"]
     circuit = rebuild_circuit(tmp_path, stored.spec.run_id, None)
-    assert circuit.num_nonlocal_gates() == stored.summary["two_qubit_gates"]
+    assert circuit.num_nonlocal_gates() == cloud.jobs[-1].circuits[0].num_nonlocal_gates()
+    sent = [circuit for job in cloud.jobs for circuit in job.circuits]
+    assert stored.summary["two_qubit_gates"] == max(each.num_nonlocal_gates() for each in sent)
+    assert stored.summary["depth"] == max(each.depth() for each in sent)

@@ -9,7 +9,13 @@ import numpy as np
 from qnute.algorithm.methods.staircase.real_gates import MOST_FITTED_WIDTH, fit_gate, planned_czs
 from qnute.algorithm.methods.staircase.truncation import principal_rows
 from qnute.circuits.cost import Gates
-from qnute.circuits.gate_list import Gate, as_circuit, count, synthesise_on_a_line
+from qnute.circuits.gate_list import (
+    Gate,
+    as_circuit,
+    count,
+    synthesise_on_a_line,
+    synthesised_cnots,
+)
 from qnute.types import Array, Matrix, State
 
 if TYPE_CHECKING:
@@ -69,7 +75,7 @@ def planned_gates(qubits: int, width: int, *, real: bool) -> Gates:
             planned_czs(width, each) for each in (2 * bond - 1, *(bond * r for r in ranks))
         )
     else:
-        two_qubit = (qubits - width + 1) * (width - 1) * 4**width // 3
+        two_qubit = (qubits - width + 1) * synthesised_cnots(width)
     return Gates(two_qubit, 2 * two_qubit + qubits)
 
 

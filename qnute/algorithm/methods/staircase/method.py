@@ -55,12 +55,16 @@ class Staircase(Method):
         if backend.is_sampled:
             # Only the move comes from the counts, so what a device gets wrong is not fed back.
             wanted = memory["state"] + aim - seen
-            kept = self._prepare(wanted / length_of(wanted), forecast=aim)
+            kept = length_of(wanted) * self._prepare(wanted / length_of(wanted), forecast=aim)
+            # What truncation cut off is lost to the norm, and is no noise for the witness to undo.
+            left = aim - (wanted - kept * memory["state"])
+            kept = length_of(left)
             witness, memory["witness"] = self.stepper.aim(piece, memory["witness"])[0], aim
-            growth *= unbiasing(witness, forecast=aim, measured=backend.observe().amplitudes())
+            measured = backend.observe().amplitudes()
+            growth *= unbiasing(witness, forecast=left / kept, measured=measured)
         else:
             kept = self._prepare(aim)
-            growth *= kept * float(memory["carried"])
+        growth *= kept * float(memory["carried"])
         memory["carried"] = np.array(1.0)
         return Move(growth, length_of(aim - seen), self._cut)
 
@@ -72,13 +76,11 @@ class Staircase(Method):
         self._preparation = StaircasePreparation(self.memory["state"], self._width)
 
     def results(self) -> Mapping[str, float | None]:
+        own = {"discarded_weight": float(self.memory["discarded"])}
+        if self.run.parts["backend"].runs_circuits:  # which has counted those that ran
+            return own
         gates = self._preparation.counted_gates()
-        discarded = float(self.memory["discarded"])
-        return {
-            "discarded_weight": discarded,
-            "two_qubit_gates": gates.two_qubit,
-            "depth": gates.depth,
-        }
+        return own | {"two_qubit_gates": gates.two_qubit, "depth": gates.depth}
 
     def _prepare(self, wanted: State, forecast: State | None = None) -> float:
         """Give the backend the nearest staircase to a unit vector. Returns the length kept."""
