@@ -10,8 +10,9 @@ import numpy as np
 from qnute.backends.measurement.mitigation import corrections, mitigate
 from qnute.backends.measurement.settings import Settings
 from qnute.backends.sampled import Sample, SampledBackend
-from qnute.circuits.cost import Gates
+from qnute.circuits.cost import Gates, count_jobs, setting_gates
 from qnute.circuits.device_names import check_fake_device
+from qnute.circuits.timing import known_timing
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.errors import InputError
 from qnute.types import Array, Counts, Masks, Snapshot, State
@@ -50,6 +51,7 @@ class CircuitBackend(SampledBackend):
         target = fake_target(run.device) if run.device and not self.on_hardware(run) else None
         patch = Patch(run.qubits, target, on_a_line=run.parts["method"].on_a_line)
         self.compiler = Compiler(self.ideal, patch, calibrates=self.mitigates(run))
+        self._device_seconds = 0.0
 
     @abstractmethod
     def counts(
@@ -60,12 +62,17 @@ class CircuitBackend(SampledBackend):
         Return for each its counts by bit string, as Qiskit gives them, or by outcome in an array.
         """
 
+    def qpu_seconds(self) -> float | None:
+        return self._device_seconds or super().qpu_seconds()
+
     def snapshot(self) -> Snapshot:
-        return super().snapshot() | self.compiler.snapshot()
+        seconds = {"device_seconds": np.array(self._device_seconds)}
+        return super().snapshot() | self.compiler.snapshot() | seconds
 
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
         self.compiler.restore(snapshot)
+        self._device_seconds = float(snapshot["device_seconds"])
 
     def _sample(self, settings: Settings) -> Sample:
         outcome = self._execute(settings)
@@ -79,13 +86,21 @@ class CircuitBackend(SampledBackend):
 
     def _execute(self, settings: Settings) -> Outcome:
         compiled = self.compiler.compile(settings)
-        counts = self.counts(compiled.circuits, self.run.shots, self._simulator_seed())
+        circuits, shots = compiled.circuits, self.run.shots
+        counts = self.counts(circuits, shots, self._simulator_seed())
+        if (target := self.compiler.patch.target) is not None:
+            timing, jobs = known_timing(self.run.device), count_jobs(len(circuits), shots)
+            self._device_seconds += timing.compiled_seconds(jobs, shots, circuits, target)
         if not isinstance(counts, np.ndarray):
             counts = _by_outcome(counts, settings.size)
         return Outcome(counts, compiled.places, compiled.largest)
 
     def _simulator_seed(self, job: int = 0) -> int:
         return int(self._seeds().generate_state(job + 1)[job] >> 1)
+
+    @classmethod
+    def reading_gates(cls, run: Parameters, masks: Masks) -> Gates:
+        return setting_gates(masks)
 
     @classmethod
     def mitigates(cls, run: Parameters) -> bool:

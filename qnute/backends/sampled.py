@@ -15,8 +15,9 @@ from qnute.backends.measurement.estimates import MeasuredObservation
 from qnute.backends.measurement.links import linking_masks
 from qnute.backends.measurement.settings import Settings, settings_for
 from qnute.backends.parameters import OF_SAMPLING
-from qnute.circuits.cost import Cost, Forecast, Gates, count_jobs, count_settings, qpu_seconds
+from qnute.circuits.cost import Cost, Forecast, Gates, count_jobs, count_settings
 from qnute.circuits.preparation import Preparation
+from qnute.circuits.timing import Timing
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.types import Frequencies, Masks, Snapshot, State
 
@@ -61,7 +62,7 @@ class SampledBackend(Backend):
         self._forecast = self.state if forecast is None else forecast
 
     def qpu_seconds(self) -> float | None:
-        return qpu_seconds(self.cost.jobs, self.cost.total_shots)
+        return Timing().seconds(self.cost.jobs, self.cost.total_shots)
 
     def snapshot(self) -> Snapshot:
         assert self._measured is not None, "snapshots follow a read-out"

@@ -12,9 +12,7 @@ from qnute.algebra.preparation import preparation_pools
 from qnute.algebra.rotations import Part, Turns
 from qnute.types import Array, Masks
 
-# IBM's rule of thumb for a job's charged time, and its limit on one job's shots.
-SECONDS_PER_JOB = 2.0
-SECONDS_PER_SHOT = 0.35e-3
+# IBM's limit on one job's shots.
 MOST_SHOTS_PER_JOB = 10_000_000
 # Its limit on the control system's instructions for any one qubit, over all of a job's circuits.
 MOST_INSTRUCTIONS_PER_QUBIT = 26_800_000
@@ -129,7 +127,3 @@ def _job_shape(shots: int) -> tuple[int, int]:
     """Into how many parts a circuit's shots are cut, and how many circuits share a job."""
     parts = math.ceil(shots / MOST_SHOTS_PER_JOB)
     return parts, MOST_SHOTS_PER_JOB // math.ceil(shots / parts)
-
-
-def qpu_seconds(jobs: int, shots: int) -> float:
-    return jobs * SECONDS_PER_JOB + shots * SECONDS_PER_SHOT

@@ -31,6 +31,13 @@ def check_fake_device(name: str, qubits: int) -> None:
     check_device_size(name, _size(files[name]), qubits)
 
 
+def fake_twin(name: str) -> Path | None:
+    """The configuration of fake_fez, for that name or for ibm_fez."""
+    if find_spec("qiskit_ibm_runtime") is None:
+        return None
+    return _configurations().get("fake_" + name.partition("_")[2])
+
+
 def check_device_size(name: str, size: int, qubits: int) -> None:
     if size < qubits:
         raise InputError(

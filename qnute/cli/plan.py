@@ -5,7 +5,10 @@ import sys
 from collections import Counter
 
 from qnute.analysis.formatting import aligned
+from qnute.circuits.device_names import require_runtime
+from qnute.circuits.timing import Timing
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
+from qnute.errors import QnuteError
 from qnute.inputs.words import format_value
 from qnute.jobs.plan import Plan
 from qnute.registry import PARAMETERS
@@ -26,16 +29,39 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     sources = [find_study(arguments.study)], read_overrides(arguments.config)
     study = load_study(*sources)
     plan = Plan(study, results_folder(*sources) / "runs")
+    try:
+        timings = _ask_devices(plan)
+    except QnuteError:
+        _show(plan, {})  # which is of use without an account, too
+        raise
+    _show(plan, timings)
+    return 0
+
+
+def _ask_devices(plan: Plan) -> dict[str, Timing]:
+    """Check the real devices of the runs that are still to do, and learn their pace."""
+    if not (waiting := [plan.runs[run] for run in plan.hardware_runs if run in plan.missing]):
+        return {}
+    require_runtime()
+    from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
+
+    return check_devices(waiting, plan.study.settings.account)
+
+
+def _show(plan: Plan, timings: dict[str, Timing]) -> None:
+    study = plan.study
     axes, missing = find_axes(study.runs.values()), plan.missing
     rows = [["run_id", *axes, "stored", *_COSTS, "qpu_seconds", "cpu_seconds", "memory_mb"]]
-    cpu_left = qpu_left = 0.0
+    cpu_left = 0.0
+    qpu_left: list[float | None] = []
     reasons: Counter[tuple[str, str]] = Counter()
     for run_id, spec in study.runs.items():
         estimate = study.estimates[run_id]
         labels = [
             format_value(spec.applicable.get(name, "-"), PARAMETERS[name].unset) for name in axes
         ]
-        cost, qpu = device_cost(spec) or (None, 0.0)
+        timing = timings.get(spec.parameters.device) if spec.on_hardware else None
+        cost, qpu = device_cost(spec, timing) or (None, None)
         counted = (
             [*(getattr(cost, name) for name in _COSTS), qpu]
             if cost
@@ -48,7 +74,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         reasons[state, reason] += 1
         if run_id in missing:
             cpu_left += estimate.seconds
-            qpu_left += qpu * spec.on_hardware
+            qpu_left += [qpu] * spec.on_hardware
     print(aligned(rows, text_columns=len(axes) + 2))
     print()
     for line in plan.readings():
@@ -64,9 +90,11 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
         f"{cpu_left:,.0f} CPU seconds. Gates and depth are counted before transpiling."
     )
     if plan.hardware_runs:
-        budget = study.settings.qpu_budget
-        print(f"Real devices: about {qpu_left:,.0f} QPU seconds; qpu_budget is {budget:g}.")
+        seconds = f"about {sum(filter(None, qpu_left)):,.0f} QPU seconds"
+        if unknown := qpu_left.count(None):
+            seconds += f", and an unknown time for {unknown:,} runs that cannot be foreseen"
+        print(f"Real devices: {seconds}; qpu_budget is {study.settings.qpu_budget:g}.")
+    for device, timing in timings.items():
+        print(f"{device} waits {1e3 * timing.rep_delay:g} ms between shots (its rep_delay).")
     for warning in plan.warnings() + plan.memory_warnings():
         print(f"Warning: {warning}", file=sys.stderr)
-    plan.check_devices()
-    return 0

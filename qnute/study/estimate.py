@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from qnute.algebra.vectors import normalise
-from qnute.circuits.cost import Cost, Forecast, qpu_seconds
+from qnute.circuits.cost import Cost, Forecast
+from qnute.circuits.timing import Timing, known_timing
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.run.recording import stored_step_gap
 from qnute.run.spec import RunSpec
@@ -60,10 +61,14 @@ def forecast(spec: RunSpec) -> Forecast | None:
     return found
 
 
-def device_cost(spec: RunSpec) -> tuple[Cost, float] | None:
+def device_cost(spec: RunSpec, timing: Timing | None = None) -> tuple[Cost, float] | None:
     """The logical circuits' cost and QPU seconds, if the method can foresee its circuits."""
     if (foreseen := forecast(spec)) is None:
         return None
     run = spec.parameters
     cost = run.parts["backend"].planned_cost(run, estimate(spec).work, foreseen)
-    return cost, qpu_seconds(cost.jobs, cost.total_shots)
+    if (device := spec.applicable.get("device")) is None:
+        return cost, Timing().seconds(cost.jobs, cost.total_shots)
+    # A cumulative circuit has half of what it gains, on average.
+    depth = cost.depth - run.parts["backend"].is_cumulative(run) * foreseen.appended.depth / 2
+    return cost, (timing or known_timing(device)).seconds(cost.jobs, cost.total_shots, depth)

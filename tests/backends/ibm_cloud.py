@@ -42,9 +42,9 @@ REQUESTS = {
     "close_session": "PATCH /sessions/([^/]+)",
     "plan": "GET /made-up-plan",
 }
-_OWN_CLOCKS = ("qnute.backends.ibm." + name for name in ("budget", "faults", "jobs", "results"))
+_OWN_CLOCKS = ("budget", "faults", "jobs", "results", "sessions")
 _CLOCK_USERS = (
-    *_OWN_CLOCKS,
+    *(f"qnute.backends.ibm.{name}" for name in _OWN_CLOCKS),
     "urllib3.util.retry",
     "ibm_cloud_sdk_core.token_managers.token_manager",
 )
@@ -110,6 +110,12 @@ class Cloud:
         self.faults = {}
         self.changes = {}  # by a job's number: the fields in which it differs
         self.overrun, self.slow_billing, self.retired = 1.0, False, False
+        self.allowance = {"usage_limit_reached": False}
+        # How a job's metrics and a session's details word the seconds that were charged.
+        self.job_bill = lambda seconds: {
+            "usage": {"status": "complete", "qpu_charge_time_seconds": seconds}
+        }
+        self.session_bill = lambda seconds: {"elapsed_time": seconds}
         self.unlisted = 0  # how many more listings miss every job
         self.too_fast = 0  # submissions refused for their rate
 
@@ -181,7 +187,7 @@ class Cloud:
         return 404 if self.retired else {"state": True, "status": "active"}
 
     def _allowance(self):
-        return {"usage_limit_reached": False}
+        return self.allowance
 
     def _submit(self):
         request, now, number = json.loads(self._body), self.clock.now, len(self.jobs)
@@ -192,8 +198,10 @@ class Cloud:
         if session and session.closed:
             return 409
         circuits, shots, result = self.device.run(request["params"], seed=number)
-        seconds = self.overrun * (2 + 0.35e-3 * shots)
+        seconds = self.overrun * (2 + self.device.seconds_per_shot * shots)
         job = Job(f"job-{number}", request, now, circuits, shots, result, seconds)
+        if seconds > request["cost"]:  # its time limit
+            job.ends_as, job.seconds = "Cancelled", request["cost"]
         vars(job).update(self.changes.get(number, {}))
         self.jobs.append(job)
         if session:
@@ -227,7 +235,7 @@ class Cloud:
         job = self._job(job_id)
         if job.state == "Queued" or (self.slow_billing and job is self.jobs[-1]):
             return {"usage": {"status": "pending", "qpu_charge_time_seconds": 0}}
-        return {"usage": {"status": "complete", "qpu_charge_time_seconds": job.seconds}}
+        return self.job_bill(job.seconds)
 
     def _cancel(self, job_id):
         job = self._job(job_id)
@@ -242,7 +250,9 @@ class Cloud:
 
     def _session(self, number):
         session = self.sessions[int(number)]
-        return {"state": "closed" if session.closed else "active", "elapsed_time": session.billed}
+        return {"state": "closed" if session.closed else "active"} | self.session_bill(
+            session.billed
+        )
 
     def _close_session(self, number):
         self.sessions[int(number)].closed = True

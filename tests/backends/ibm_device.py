@@ -19,6 +19,10 @@ class Device:
         )
         self.configuration["backend_name"] = DEVICE
 
+    @property
+    def seconds_per_shot(self):
+        return 1e-6 * (self.configuration["default_rep_delay"] + 100)
+
     def break_down(self, fault, qubits):
         """In each of the ways that a calibration shows it. A qubit's fault hits the first."""
         closed = self._reading("operational", 0)

@@ -1,13 +1,12 @@
 import os
-import pty
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 
 import pytest
 
 from tests.workflow.harness import NO_FIGURES, execute, process_of, run_study
+from tests.workflow.terminal import on_a_terminal
 
 RUN = [sys.executable, "-m", "qnute", "run", "mine.yaml", *NO_FIGURES]
 SMALL = "qubits: 4\nsteps: 50\nmethod: split\ndomain_size: [2, 4]"
@@ -30,14 +29,7 @@ def test_every_way_of_running_ends_with_the_same_few_lines(tmp_path):
 
 def test_a_terminal_gets_one_line_that_is_redrawn(tmp_path):
     (tmp_path / "mine.yaml").write_text(SMALL)
-    ours, theirs = pty.openpty()
-    with subprocess.Popen(RUN, cwd=tmp_path, stdout=theirs, stderr=theirs):
-        os.close(theirs)
-        shown = b""
-        with suppress(OSError):
-            while chunk := os.read(ours, 4096):
-                shown += chunk
-    [line] = [line for line in shown.decode().split("\n") if "jobs" in line]
+    [line] = [line for line in on_a_terminal(RUN, tmp_path).split("\n") if "jobs" in line]
     assert line.count("█") > 30
 
 

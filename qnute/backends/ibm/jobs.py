@@ -4,6 +4,8 @@ import logging
 import math
 import time
 import uuid
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from http import HTTPStatus
@@ -100,6 +102,16 @@ class JournalledJobs:
         except HardwareError as error:
             _log.warning("The session may stay open until it times out. %s", error)
 
+    def await_charges(self) -> None:
+        """The last job's comes a little after its result. A fault leaves the estimate standing."""
+
+        def are_settled() -> bool:
+            self._settle()
+            return not self.journal.having("settled", equal_to=False)
+
+        with suppress(HardwareError):
+            patiently(are_settled)
+
     @property
     def _access(self) -> Access:
         if self._given_access is None:
@@ -121,7 +133,8 @@ class JournalledJobs:
         entry = self.journal.entries.get(key, {})
         if "tag" in entry and "job_id" not in entry and key not in self._never_arrived:
             if found := patiently(lambda: self._access.connection.tagged(entry["tag"])):
-                self.journal.record(key, job_id=found[-1].job_id(), seconds=entry["planned"])
+                seconds = charges.expected_seconds(entry)
+                self.journal.record(key, job_id=found[-1].job_id(), seconds=seconds)
             else:
                 self.journal.record(key, seconds=0)
                 self._never_arrived.add(key)
@@ -132,8 +145,8 @@ class JournalledJobs:
         if self._has_arrived(key):
             return
         self._never_arrived.discard(key)
-        mode = self._access.connection.device
-        seconds_left = self._reserve(key, charges.planned_seconds(circuits, shots, mode.target))
+        mode, timing = self._access.connection.device, self._access.connection.timing()
+        seconds_left = self._reserve(key, timing.compiled_seconds(1, shots, circuits, mode.target))
         if self._access.session:
             mode = self._sessions.current(seconds_left)
             self.journal.record(key, session=mode.session_id)
@@ -143,7 +156,10 @@ class JournalledJobs:
             "environment": {"job_tags": [entry["tag"]]},
         }
         try:
-            job = Sampler(mode=mode, options=options).run(circuits, shots=shots)
+            with warnings.catch_warnings():
+                # `Connection.warn_if_used_up` says that, and in fewer words.
+                warnings.filterwarnings("ignore", ".*Workloads will not run until")
+                job = Sampler(mode=mode, options=options).run(circuits, shots=shots)
         except Exception as error:
             if is_refusal(error):
                 self.journal.record(key, seconds=0)
@@ -161,13 +177,21 @@ class JournalledJobs:
         self._settle()
         entry = self.journal.entries.get(key, {})
         expected = planned * charges.worst_overrun(self.journal)
+        if expected >= _LONGEST_JOB_SECONDS:
+            raise HardwareError(
+                f"The next job would need about {expected:,.0f} s, and IBM cancels a job after "
+                f"{_LONGEST_JOB_SECONDS:,} s, so it was not sent. Give fewer shots, or a device "
+                "with a shorter rep_delay."
+            )
         # The limit goes in whole seconds, and a job that reaches it is paid for and lost.
         with self._access.budget.spending(math.ceil(expected) + 1) as left:
             self.journal.record(
                 key,
                 tag=entry.get("tag") or TAG_PREFIX + uuid.uuid4().hex,
                 planned=planned,
+                expected=expected,
                 seconds=expected,
+                estimated=True,
                 sent_at=[*entry.get("sent_at", ()), time.time()],
             )
         return int(left)

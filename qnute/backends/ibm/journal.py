@@ -68,9 +68,18 @@ class Journal:
             os.fsync(file.fileno())
         self.refresh()
 
+    def update(self, key: str, **fields: Any) -> None:
+        """Record these fields, unless the entry has them already."""
+        if any(self.entries[key].get(name) != value for name, value in fields.items()):
+            self.record(key, **fields)
+
     def seconds(self) -> float:
         """QPU time used, or set aside for jobs that have not reported theirs."""
-        return float(sum(entry.get("seconds", 0) for entry in self.entries.values()))
+        return float(sum(map(_seconds, self.entries.values())))
+
+    def estimated_seconds(self) -> float:
+        """The part of that time which the service has not confirmed."""
+        return float(sum(_seconds(entry) for _, entry in self.having("estimated", equal_to=True)))
 
     def having(self, field: str, equal_to: object = None) -> list[tuple[str, Entry]]:
         """The keys and entries with this field, oldest first."""
@@ -120,6 +129,11 @@ class Journal:
         with locked(self.path, wait=False):
             self.refresh()
             yield
+
+
+def _seconds(entry: Entry) -> float:
+    # Older journals have 0 for a job that ran, if they could not read its charge.
+    return float(entry.get("seconds") or (entry.get("planned", 0) if "counts" in entry else 0))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Waiting for a job that has been sent, and reading how it ended."""
 
+import logging
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,9 @@ from qnute.backends.ibm.faults import NotFoundError, is_passing, is_refusal, pat
 from qnute.backends.ibm.service import Connection
 
 _POLL_SECONDS = 1.0
+# Between two reminders of a waiting job, which get rarer as the wait gets longer.
+_LEAST_SILENCE, _MOST_SILENCE = 60.0, 900.0
+_log = logging.getLogger("qnute")
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,7 @@ def wait_for(job_id: str, tag: str, connection: Connection) -> Ending:
     try:
         job = connection.job(job_id)
         _cancel_copies(job_id, tag, connection)
-        # One call for each look, so that hours in a queue do not use up one call's retries.
-        while not connection.call(job.in_final_state):
-            time.sleep(_POLL_SECONDS)
+        _wait_aloud(job, connection)
         if job.status() != "DONE":
             # Asked anew, as the runtime forgets the reason if a fault interrupts its reading.
             reason = connection.call(lambda: connection.service.job(job_id).error_message())
@@ -40,6 +42,21 @@ def wait_for(job_id: str, tag: str, connection: Connection) -> Ending:
         return Ending(missing="completed, but the service has no result for it that can be read")
     except NotFoundError:
         return Ending(missing="or its result has expired, or belongs to another account")
+
+
+def _wait_aloud(job: Any, connection: Connection) -> None:
+    started, due, told = time.time(), 0.0, None
+    # One call for each look, so that hours in a queue do not use up one call's retries.
+    while (state := connection.call(job.status)) not in job.JOB_FINAL_STATES:
+        waited = time.time() - started
+        if waited >= due or state != told:
+            since = f", after {waited / 60:.0f} min" if waited >= _LEAST_SILENCE else ""
+            where = connection.device_name
+            _log.warning("IBM job %s on %s is %s%s.", job.job_id(), where, state.lower(), since)
+            if state == "QUEUED":
+                connection.warn_if_used_up()
+            due, told = waited + min(max(waited, _LEAST_SILENCE), _MOST_SILENCE), state
+        time.sleep(_POLL_SECONDS)
 
 
 def _read_counts(job: Any) -> list[list[int]]:

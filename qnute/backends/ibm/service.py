@@ -1,6 +1,7 @@
 """The connection to IBM's service: the saved account, its devices, and finding its jobs."""
 
 import logging
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,9 @@ from qiskit.transpiler import Target
 from qiskit_ibm_runtime import exceptions
 
 from qnute.backends.ibm.faults import NotFoundError, Requests, is_passing, is_refusal
+from qnute.backends.ibm.usage import field_of
 from qnute.circuits.device_names import check_device_size
+from qnute.circuits.timing import Timing, known_timing, timing_from
 from qnute.errors import HardwareError, InputError
 
 TAG_PREFIX = "qnute-"
@@ -30,8 +33,12 @@ class Connection(Requests):
         self.service = self.call(self._open_account)
         active = self.service.active_account() or {}
         self.secrets.add(active.get("token"))
+        self._warned: set[str] = set()
         if not active.get("instance"):
-            _log.warning("Your IBM account names no instance, so a paid one may be picked.")
+            self.warn_once(
+                "your IBM account names no instance, so a paid one may be picked. Name one with "
+                "QiskitRuntimeService.save_account."
+            )
 
     @cached_property
     def device(self) -> Any:
@@ -49,7 +56,33 @@ class Connection(Requests):
             ) from None
         return self.call(lambda: self.device.target)
 
-    def check_device(self, qubits: int) -> None:
+    def timing(self) -> Timing:
+        device = self.device
+        calibration = self.call(device.properties)
+        return timing_from(
+            device.configuration().to_dict(),
+            calibration.to_dict() if calibration else {},
+            otherwise=known_timing(self.device_name),
+        )
+
+    def warn_if_used_up(self) -> None:
+        """The service still takes jobs then, and leaves them queued."""
+        allowance = None
+        with suppress(Exception):  # a hint is not worth a run, or minutes of retries
+            allowance = self.service._active_api_client.cloud_usage()
+        if field_of(allowance, "usage_limit_reached"):
+            renewal = field_of(allowance, "time_available_at") or "it has more"
+            self.warn_once(
+                f"the time of your IBM plan or instance is used up, so jobs stay queued until "
+                f"{renewal}. You can stop with Ctrl-C, and run again later to fetch them."
+            )
+
+    def warn_once(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            _log.warning("Warning: %s", text)
+
+    def check_device(self, qubits: int) -> Timing:
         """Refuse a small or unknown device, unless it may still hold counts that were paid for."""
         try:
             device = self.device
@@ -57,8 +90,10 @@ class Connection(Requests):
             if not self.call(self._has_had_jobs):
                 raise
             _log.warning("%s takes no more jobs. Earlier ones will be fetched.", self.device_name)
-        else:
-            check_device_size(self.device_name, self.call(lambda: device.num_qubits), qubits)
+            return known_timing(self.device_name)
+        check_device_size(self.device_name, self.call(lambda: device.num_qubits), qubits)
+        self.warn_if_used_up()
+        return self.timing()
 
     def job(self, job_id: str) -> Any:
         return self.call(lambda: self.service.job(job_id))
