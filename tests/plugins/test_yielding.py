@@ -55,6 +55,7 @@ def paced(key):
 
 
 @pytest.mark.parametrize("name", LATER)
+@pytest.mark.slow
 def test_a_parameter_is_the_plugins_own_from_the_study_to_the_table(tmp_path, name):
     with REGISTRY.including(fading(Parameter(name, "a"))):
         folder = stored_study(tmp_path, problem="fading", **SMALL, **{name: ["a", "spectral"]})
@@ -76,6 +77,7 @@ def test_qnutes_code_keeps_its_default_beside_a_plugins_value(name):
 
 
 @pytest.mark.parametrize("name", LATER)
+@pytest.mark.slow
 def test_a_column_is_the_plugins_own(tmp_path, name):
     with REGISTRY.including(fading(Parameter("speed", 2.0), column=name)):
         folder = stored_study(tmp_path, problem="fading", **SMALL)
