@@ -40,16 +40,20 @@ def column_names(table: Grid, is_known: Callable[[str], object]) -> list[str]:
 
 def refuse_empty_columns(table: Grid) -> None:
     """Without its u, a profile's x would pass for a vector."""
-    names = [name for name in table.header if name and not says(name, _NOTES)]
+    header = table.header
+    if table.delimiter == " ":  # any title has several words, so only known ones count
+        words = _words(" ".join(header))
+        header = words if all(map(_role, words)) else []
+    names = [name for name in header if name and not says(name, _NOTES)]
     width = max(len(cells) for _, cells in table.rows)
-    if len(names) <= width or table.delimiter == " ":
+    if len(names) <= width:
         return
     line, rows = table.rows[0][0], table.written.values()
-    named = {at: name for at, name in enumerate(table.header) if name in names}
+    named = {at: name for at, name in enumerate(header) if name in names}
     empty = [name for at, name in named.items() if not any(any(row[at : at + 1]) for row in rows)]
     roles = [_role(name) for name in names if name not in empty]
     is_header = "x" in roles or any(map(_role, empty))
-    is_header |= bool(table.delimiter) and len(table.written[line]) == len(table.header)
+    is_header |= bool(table.delimiter) and len(table.written[line]) == len(header)
     if empty and is_header and (width == 1 or "u" not in roles or any(map(_role, empty))):
         raise InputError(
             f"{table.name}, line {table.titles[-1][0]}: the column {empty[0]!r} is empty. Fill it "

@@ -113,7 +113,7 @@ def test_a_heading_that_cannot_be_obeyed_is_refused(load, heading, cell, key, me
 def book_of(heading, value, number_format="General"):
     book = openpyxl.Workbook()
     book.active.append([heading, "qubits"])
-    book.active.append([value, 3])
+    book.active.append([value, 4])
     book.active["A2"].number_format = number_format
     return bytes_of(book)
 
@@ -144,7 +144,13 @@ def rewritten(data, changes):
     ],
 )
 def test_a_workbooks_format_counts_once(load, heading, value, number_format, meant):
-    assert list(load(book_of(heading, value, number_format)).runs) == ids(qubits=3, **meant)
+    assert list(load(book_of(heading, value, number_format)).runs) == ids(qubits=4, **meant)
+
+
+@pytest.mark.parametrize(("value", "number_format"), [(0.09, "0%"), (9, "0")])
+def test_a_variance_in_percent(load, value, number_format):
+    sheet = load(book_of("variance (%)", value, number_format), problem="heston", spot=80)
+    assert [run.parameters.variance for run in sheet.runs.values()] == [0.09]
 
 
 @pytest.mark.parametrize("day", ["2027-03-01", "2027-03-01T00:00:00.000Z"])
@@ -154,7 +160,7 @@ def test_strict_open_xml(load, day):
         for part in ("spreadsheetml", "officeDocument")
     } | {'t="n"><v>7777<': f't="d"><v>{day}<'}
     book = rewritten(book_of("expiry", 7777, "yyyy-mm-dd"), strict)
-    assert list(load(book, valuation_date="2026-12-18").runs) == ids(qubits=3, maturity=0.2)
+    assert list(load(book, valuation_date="2026-12-18").runs) == ids(qubits=4, maturity=0.2)
 
 
 def test_escapes_in_a_workbooks_text(load):

@@ -173,6 +173,7 @@ def test_a_profiles_headings_are_obeyed(read_initial, text):
     ("text", "message"),
     [
         ("x,u\n0,\n0.25,\n0.5,\n1,", "line 1: the column 'u' is empty"),
+        ("x u\n0\n0.25\n0.5\n1", "the column 'u' is empty"),
         ("depth,heat\n0,\n0.25,\n0.5,\n1,", "the column 'heat' is empty"),
         ("x,y,u\n0,0,\n1,1,", "the column 'u' is empty"),
         ("y,u\n0,1\n1,2", "'y' where x belongs"),

@@ -142,6 +142,7 @@ def test_merged_cells_fill_rows_and_make_none(read):
         (read_numbers, [[0, 1], [None, 2], [1, 3]], "line 2: a cell is empty"),
         (read_numbers, [[0, 1], [1, "#N/A"]], "line 2: '#N/A' is not a finite number"),
         (read_numbers, [[0, 1], [date(2027, 1, 15), 2]], "'2027-01-15' is not a finite number"),
+        (read_numbers, [["x", "u"], [0], [1]], "the column 'u' is empty"),
         (read_numbers, [[1], [True]], "line 2: 'True' is not a finite number"),
         (read_numbers, [["=1+1"], [1], [2]], "no value was saved for the formula in A1"),
         (read_numbers, [["=1+1"]], "no value was saved for the formula in A1"),
