@@ -19,6 +19,9 @@ _SPARSE_SIZE = 2048
 # A stencil in two dimensions has at most so many diagonals, and its LU factors stay sparse.
 _MOST_STENCIL_DIAGONALS = 25
 _MOST_BAND_ENTRIES = 1 << 28
+# Beyond this size, the entries of a second difference dwarf their sum so far that plain
+# arithmetic loses it.
+LARGEST_PLAIN_SIZE = 1 << 18
 
 
 class Operator:
@@ -95,6 +98,18 @@ class Operator:
         return float(np.abs(self.bands).sum(axis=0).max())
 
     @cached_property
+    def row_sums(self) -> Array:
+        """Right to their own last digits, however large the entries that cancel in them."""
+        matrix, ones = self.sparse(), np.ones(self.size)
+        # Whole multiples of this unit add up exactly, and what they leave over is small.
+        unit = 16 * np.spacing(max(self.gershgorin_bound, 1.0))
+        part = matrix.copy()
+        part.data = np.rint(matrix.data / unit) * unit
+        whole = part @ ones
+        part.data = matrix.data - part.data
+        return np.asarray(whole + part @ ones)
+
+    @cached_property
     def diagonals(self) -> Array:
         """Column minus row, for each diagonal that is not zero throughout."""
         rows, columns, _ = self.entries()
@@ -150,7 +165,8 @@ class SparseOperator(Operator):
             (values, (rows, columns)), (size, size), np.result_type(values, float)
         )
         self._matrix.eliminate_zeros()
-        self.size, self.masks = size, _distinct(np.append(rows ^ columns, 0), size)
+        # A part of a generator may have any size, and its masks then reach the next power of 2.
+        self.size, self.masks = size, _distinct(np.append(rows ^ columns, 0), 2 * size)
 
     @cached_property
     def bands(self) -> Array:  # type: ignore[override]

@@ -11,6 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from qnute.algebra.operator import LARGEST_PLAIN_SIZE
+from qnute.algebra.refinement import product_by_differences, refined
 from qnute.algorithm.schedule import Piece, Schedule
 from qnute.errors import DivergedError
 from qnute.types import Array, Matrix, State, Values
@@ -31,6 +33,8 @@ _SHIFT = 1 / math.e
 # Of its column's largest entry. Swapping rows for less would fill in a stencil's factors.
 _LEAST_PIVOT = 0.01
 _MOST_HALVINGS = 20
+# Up to this ‖L‖γ, LU factors keep as many digits as the tolerance asks for.
+_MILD = 1e5
 # A nudge of a hundred times a run's rounding, and a change of ten times the trusted error.
 _NUDGE, _SENSITIVE = 1e-13, 0.1
 
@@ -182,12 +186,24 @@ def _resolvent(piece: Piece, kind: np.dtype) -> Callable[[Array], Array]:
     from scipy.sparse import eye_array  # noqa: PLC0415 (slow to import)
     from scipy.sparse.linalg import splu  # noqa: PLC0415
 
-    generator = piece.generator
-    matrix = eye_array(generator.size) - _SHIFT * piece.duration * generator.sparse()
+    generator, shift = piece.generator, _SHIFT * piece.duration
+    matrix = eye_array(generator.size) - shift * generator.sparse()
     solve: Callable[[Array], Array] = splu(
         matrix.tocsc().astype(kind), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=_LEAST_PIVOT
     ).solve
-    return solve
+    if generator.size <= LARGEST_PLAIN_SIZE or generator.gershgorin_bound * shift <= _MILD:
+        return solve
+
+    def solve_accurately(right: Array) -> Array:
+        try:
+            return refined(solve, lambda u: u - shift * product_by_differences(generator, u), right)
+        except np.linalg.LinAlgError:
+            raise DivergedError(
+                "rounding hides the exact solution on a grid this fine; take more steps, or use "
+                "fewer qubits"
+            ) from None
+
+    return solve_accurately
 
 
 @lru_cache(maxsize=16)

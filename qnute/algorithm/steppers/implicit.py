@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import laguerre
 
-from qnute.algebra.operator import Operator
+from qnute.algebra.operator import LARGEST_PLAIN_SIZE, Operator
 from qnute.algorithm.schedule import Piece
 from qnute.types import Array
 
@@ -27,15 +27,19 @@ _MOST_HALVINGS = 8
 # A diagonal entry stays the pivot down to this share of its column's largest. Strict pivoting
 # undoes the ordering wherever a mixed derivative is strong, and makes the factors far denser.
 _PIVOT_SHARE = 0.01
+# The share of a slice's move that the factors' rounding may cost, on the finest grids.
+_LARGEST_LOSS = 1e-6
+_MOST_PASSES = 12
 
 Solver = Callable[[Array], Array]
 
 
 def implicit_step(piece: Piece, state: Array) -> Array:
     slices = math.ceil(LEAST_SLICES / piece.uses)
+    solver = _careful_resolvent if piece.generator.size > LARGEST_PLAIN_SIZE else resolvent
     for halvings in range(_MOST_HALVINGS + 1):
         count = slices << halvings
-        solve, moved = resolvent(piece.generator, piece.duration / count), state
+        solve, moved = solver(piece.generator, piece.duration / count), state
         for _ in range(count):
             moved, last_term = one_slice(solve, moved)
         # Only the last slice is judged, since what the others got wrong has been damped by then.
@@ -80,3 +84,34 @@ def resolvent(generator: Operator, duration: float, adjoint: bool = False) -> So
         return np.asarray(solve(right))
 
     return solve_any
+
+
+@lru_cache(maxsize=2)
+def _careful_resolvent(generator: Operator, duration: float) -> Solver:
+    """R for one vector, where γΔt L is so large that the factors round off part of the 1.
+
+    They then give only corrections to a guess, whose defect comes from differences between
+    neighbours. The first guess is the vector itself, which a slice hardly moves.
+    """
+    solve, length = resolvent(generator, duration), duration / _POLE
+    loss = generator.gershgorin_bound * length * 2.0**-53  # at most, in each pass
+    passes = next((n for n in range(1, _MOST_PASSES) if loss**n <= _LARGEST_LOSS), _MOST_PASSES)
+    matrix, links = generator.sparse(), []
+    for offset in generator.diagonals[generator.diagonals != 0].tolist():
+        weights = matrix.diagonal(offset)
+        first, last = np.flatnonzero(weights)[[0, -1]]
+        rows = slice(first + max(-offset, 0), last + 1 + max(-offset, 0))
+        links.append(
+            (rows, slice(rows.start + offset, rows.stop + offset), weights[first : last + 1].copy())
+        )
+
+    def solve_carefully(right: Array) -> Array:
+        guess = right
+        for _ in range(passes):
+            rate = generator.row_sums * guess
+            for rows, columns, weights in links:
+                rate[rows] += weights * (guess[columns] - guess[rows])
+            guess = guess + solve(right - guess + length * rate)
+        return guess
+
+    return solve_carefully

@@ -5,10 +5,12 @@ of p′ = L p + f that a classical computer supplies. The model's offset is −p
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from qnute.algebra.operator import Operator, SparseOperator
+from qnute.algebra.operator import LARGEST_PLAIN_SIZE, Operator, SparseOperator
+from qnute.algebra.refinement import product_by_differences, refined
 from qnute.algebra.vectors import normalise
 from qnute.algorithm.reference import Reference
 from qnute.algorithm.schedule import Schedule
@@ -93,7 +95,10 @@ def _solve(matrix: Operator, right: Values) -> Values:
             return np.asarray(np.linalg.solve(matrix.dense(), right))
         from scipy.sparse.linalg import splu  # noqa: PLC0415 (slow to import)
 
-        return np.asarray(splu(matrix.sparse().tocsc()).solve(right))
+        solve = splu(matrix.sparse().tocsc()).solve
+        if matrix.size > LARGEST_PLAIN_SIZE:
+            return refined(solve, partial(product_by_differences, matrix), right)
+        return np.asarray(solve(right))
     except (np.linalg.LinAlgError, RuntimeError):  # how each of them says "singular"
         return np.full(len(right), np.nan)
 

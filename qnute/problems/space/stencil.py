@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from qnute.algebra.operator import Operator
+from qnute.algebra.operator import LARGEST_PLAIN_SIZE, Operator
 from qnute.problems.space.derivatives import polynomial_weights
 from qnute.types import Array, Points
 
@@ -60,7 +60,10 @@ class Stencil:
             neighbour, values = self._neighbours(index, steps), np.broadcast_to(weight, shape)
             kept = (neighbour >= 0) & (values != 0)
             entries.append((index[kept], neighbour[kept], values[kept]))
-        parts = zip((index, index, along_x + across), *entries, strict=True)
+        diagonal = along_x + across
+        if len(self._axes[0]) > LARGEST_PLAIN_SIZE:
+            diagonal = _dithered(diagonal, [self._decay, *self._weights.values()])
+        parts = zip((index, index, diagonal), *entries, strict=True)
         rows, columns, values = (np.concatenate(part, axis=None) for part in parts)
         return Operator.from_entries(rows, columns, values, index.size)
 
@@ -120,6 +123,23 @@ class Stencil:
             if boundary == "dirichlet":
                 index = np.where(_lying_along(axis, places % count == places), index, -1)
         return index
+
+
+def _dithered(diagonal: Array, others: Sequence[Coefficient]) -> Array:
+    """A diagonal that should cancel the other terms, with each row's rounding passed to the next.
+
+    It is too large to hold the decay's digits, and every row would round them the same way.
+    Rounded now up and now down, neighbouring rows have the right decay between them.
+    """
+    total, lost = diagonal, np.zeros_like(diagonal)
+    for term in others:  # Knuth's sum, which also gives what each addition rounds off
+        before, total = total, total + term
+        added = total - before
+        lost = lost + (before - (total - added)) + (term - added)
+    last_digit = np.spacing(np.abs(diagonal))
+    # Where the terms cancel among themselves, the error is no matter of the diagonal's last digit.
+    errors = np.clip(total + lost, -4 * last_digit, 4 * last_digit) / last_digit
+    return np.asarray(diagonal - last_digit * np.diff(np.rint(errors.cumsum(axis=-1)), prepend=0))
 
 
 def _lying_along(axis: int, values: Array) -> Array:
