@@ -39,15 +39,6 @@ def series(model):
     return model.exact(END)[0] - model.offset(END)[0]
 
 
-@pytest.fixture
-def table(tmp_path):
-    def write(name, *columns):
-        np.save(tmp_path / f"{name}.npy", np.column_stack(columns))
-        return str(tmp_path / f"{name}.npy")
-
-    return write
-
-
 @pytest.mark.parametrize(
     ("boundary", "boundary_y"),
     [("dirichlet", "periodic"), ("periodic", "neumann"), ("neumann", "dirichlet")],
@@ -159,12 +150,12 @@ RESONANT = -0.01 * (34 * np.sin(np.pi / 34)) ** 2  # cancels the slowest mode of
 def test_a_source_against_scipy_whether_or_not_the_generator_is_singular(
     table, config, is_all_classical, initial
 ):
-    spec = pde(source=table("f", [0, 0.3, 1], [1, 4, 2]), initial=initial, **config)
+    spec = pde(source=table("f", [0, 0.3, 1], [1, 4, 1]), initial=initial, **config)
     model, result = build_problem(spec), Run(spec).finish()
     points = model.coordinates()
     start = np.prod(np.sin(np.pi * np.array([*points.values()])), axis=0) * (initial == "sine")
     widened = np.zeros((17, 17))
-    widened[:16] = np.c_[matrix_of(model), np.interp(points["x"], [0, 0.3, 1], [1, 4, 2])]
+    widened[:16] = np.c_[matrix_of(model), np.interp(points["x"], [0, 0.3, 1], [1, 4, 1])]
     expected = [(expm(time * widened) @ np.r_[start, 1])[:16] for time in np.linspace(0, 1, 5)]
     for name in ("value", "grid_value"):
         np.testing.assert_allclose(result.values[name], np.ravel(expected), atol=1e-5)
@@ -190,8 +181,8 @@ def test_every_layout_of_a_table_in_two_dimensions(table):
     random = np.random.default_rng(0)
     values, xs, ys = (
         random.normal(size=(4, 8)),
-        FINE[::125][[0, 1, 2, 3, 4, 5, 7, 8]],
-        [0, 0.2, 0.9, 1],
+        np.array([0, 1, 2, 3, 4, 5, 7, 9]) / 9,
+        [0, 0.2, 0.8, 1],
     )
     rows = np.c_[np.tile(xs, 4), np.repeat(ys, 8), values.ravel()]
     x, y = build_problem(pde(dimensions=2, qubits=5)).coordinates().values()

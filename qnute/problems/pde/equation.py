@@ -6,20 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from qnute.algebra.operator import Operator
+from qnute.algorithm.trust import TRUSTED_ERROR
 from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.problems.files import read_table
 from qnute.problems.pde.parameters import TABULATED
-from qnute.problems.pde.profiles import (
-    PROFILES,
-    Field,
-    Profile,
-    tabulated_initial,
-    tabulated_profile,
-)
+from qnute.problems.pde.profiles import PROFILES, Field, tabulated_initial, tabulated_profile
+from qnute.problems.pde.sampling import Polyline, Profile, on_axis
 from qnute.problems.space.interval import Interval
 from qnute.problems.space.stencil import Stencil
 from qnute.types import Array
+
+_LEAST_DIFFUSION = 1e-9  # of its largest value, so that it has a reciprocal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +68,10 @@ def equation_of(run: Parameters) -> Equation:
 
     def coefficient(name: str) -> Array | float:
         profile = _tabulated(run, name, axes[0])
-        return profile(axes[0].positions) if profile else float(getattr(run, name))
+        if profile is None:
+            return float(getattr(run, name))
+        # A thin layer of diffusion does not act by its integral, so a mean would be no better.
+        return profile(axes[0].positions) if name == "diffusion" else on_axis(profile, axes[0])
 
     return Equation(
         axes=axes,
@@ -88,6 +89,21 @@ def initial_of(run: Parameters, axes: tuple[Interval, ...]) -> Field:
 
 def source_of(run: Parameters, x: Interval) -> Profile | None:
     return (lambda s: np.full_like(s, run.source)) if run.source else _tabulated(run, "source", x)
+
+
+def unresolved_tables(run: Parameters, initial: Field, axes: tuple[Interval, ...]) -> list[str]:
+    """The keys whose tables hold features that are too narrow for the grid, and large enough."""
+    shares = {"initial": initial.missed_share(axes)}
+    for name in TABULATED:
+        profile = _tabulated(run, name, axes[0])
+        if not isinstance(profile, Polyline):
+            continue
+        lines = [profile]
+        if name == "diffusion" and (least := _LEAST_DIFFUSION * profile.values.max()):
+            # A thin layer that hardly conducts shows only in the reciprocal.
+            lines.append(Polyline(profile.knots, 1 / np.maximum(profile.values, least)))
+        shares[name] = max(Field([[line]]).missed_share(axes[:1]) for line in lines)
+    return [name for name, share in shares.items() if share > TRUSTED_ERROR]
 
 
 def _tabulated(run: Parameters, name: str, x: Interval) -> Profile | None:

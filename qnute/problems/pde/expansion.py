@@ -1,12 +1,14 @@
 """A pde with constant coefficients as a series, with one set of modes for each axis."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from qnute.declarations import Parameters
 from qnute.problems.pde.equation import axes_of
-from qnute.problems.pde.profiles import Field, Profile, sum_of_products
+from qnute.problems.pde.profiles import Field, sum_of_products
+from qnute.problems.pde.sampling import Profile, at_midpoints
 from qnute.problems.pde.source import accumulated
 from qnute.problems.space.series import Modes
 from qnute.problems.spectral import Expansion, check_tilt
@@ -46,5 +48,8 @@ class PdeExpansion(Expansion):
     def _coefficients(self, field: Field) -> Array:
         pairs = zip(self._modes, field.factors, strict=True)
         return sum_of_products(
-            [np.column_stack(list(map(modes.coefficients, profiles))) for modes, profiles in pairs]
+            [
+                np.column_stack([modes.coefficients(partial(at_midpoints, f)) for f in profiles])
+                for modes, profiles in pairs
+            ]
         )

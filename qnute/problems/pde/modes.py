@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qnute.problems.pde.profiles import Profile
+from qnute.problems.pde.sampling import Profile, at_midpoints
 from qnute.problems.space.interval import Interval
 from qnute.types import Array
 
@@ -61,7 +61,7 @@ class Modes:
         """How much of each mode the profile holds."""
         fine = (np.arange(_FINE) + 0.5) / _FINE
         untilt = np.exp(-self.tilt * fine)
-        samples = profile(fine) * untilt
+        samples = at_midpoints(profile, fine) * untilt
         if self.axis.boundary == "periodic":
             return self._transform(samples)
         if self.axis.boundary == "dirichlet":

@@ -14,7 +14,13 @@ from qnute.inputs.words import plain_word
 from qnute.problems.base import Problem
 from qnute.problems.files import read_table, table_in_words
 from qnute.problems.model import Model
-from qnute.problems.pde.equation import axes_of, equation_of, initial_of, source_of
+from qnute.problems.pde.equation import (
+    axes_of,
+    equation_of,
+    initial_of,
+    source_of,
+    unresolved_tables,
+)
 from qnute.problems.pde.expansion import PdeExpansion
 from qnute.problems.pde.parameters import PARAMETERS, TABULATED
 from qnute.problems.pde.profiles import PROFILES, Field, tabulated_initial
@@ -62,6 +68,12 @@ class Pde(Problem):
             cautions.append(
                 "drift outweighs diffusion within one grid cell, so central differences can "
                 "oscillate. Use more qubits."
+            )
+        if exact is None and (names := unresolved_tables(run, field, axes)):
+            cautions.append(
+                f"the grid is too coarse for the table of {' and of '.join(names)}, which has a "
+                "spike or a jump between grid points, and no closed form shows what that costs. "
+                "Use more qubits."
             )
         model = Model(
             axes=points,

@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from qnute.errors import InputError
+from qnute.problems.pde.sampling import Polyline, Profile, Samples, faithful
 from qnute.problems.space.interval import Interval
 from qnute.types import Array
-
-Profile = Callable[[Array], Array]  # of s, which runs from 0 to 1 along an axis
 
 PROFILES: dict[str, Profile] = {
     "sine": lambda s: np.sin(np.pi * s),
@@ -39,12 +38,26 @@ class Field:
         return cls([[profile], [PROFILES["uniform"]]][: len(axes)])
 
     def on_grid(self, axes: Sequence[Interval]) -> Array:
-        return sum_of_products(
-            [
-                np.column_stack([profile(axis.positions) for profile in profiles])
-                for axis, profiles in zip(axes, self.factors, strict=True)
-            ]
-        )
+        return sum_of_products([faithful(*each) for each in self._sampled(axes)])
+
+    def missed_share(self, axes: Sequence[Interval]) -> float:
+        """Of its size, what lies in features too narrow for the grid along some axis."""
+        shares = [0.0]
+        for samples, weights in self._sampled(axes):
+            if size := weights @ [each.size for each in samples]:
+                shares.append(weights @ [each.missed for each in samples] / size)
+        return float(max(shares))
+
+    def _sampled(self, axes: Sequence[Interval]) -> list[tuple[list[Samples], Array]]:
+        """Each axis's factors, and their weights: the sizes of their partners on the other."""
+        samples = [
+            [Samples.of(profile, axis) for profile in profiles]
+            for axis, profiles in zip(axes, self.factors, strict=True)
+        ]
+        if len(axes) == 1:
+            return [(samples[0], np.ones(len(samples[0])))]
+        sizes = [np.array([each.size for each in factors]) for factors in samples]
+        return list(zip(samples, reversed(sizes), strict=True))
 
 
 def sum_of_products(factors: Sequence[Array]) -> Array:
@@ -85,7 +98,7 @@ def tabulated_initial(table: Array, axes: Sequence[Interval]) -> tuple[Field, st
             profile = tabulated_profile("initial", table, x)
             return Field.along_x(profile, axes), "u is the same for every y"
         if table.shape[1:] == (3,):
-            return _lattice(table, x, y), "its columns were taken as x, y and u, in that order"
+            return _lattice(table, x, y), "its columns give x, y and u"
         if table.shape in ((y.size, x.size), (y.size * x.size,)):
             lines = [partial(_through_grid_values, axis=axis, obeys_walls=True) for axis in axes]
             order = "x running fastest" if table.ndim == 1 else "a row for each y, the lowest first"
@@ -143,7 +156,7 @@ def _through_points(values: Array, name: str, points: Array, axis: Interval) -> 
             f"than the domain from {axis.low:g} to {axis.high:g}. Extend it, or set "
             f"{axis.name}_min and {axis.name}_max."
         )
-    return lambda s: np.interp(s, positions, values)
+    return Polyline(positions, values)
 
 
 def _through_grid_values(values: Array, axis: Interval, obeys_walls: bool) -> Profile:

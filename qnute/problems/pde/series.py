@@ -9,7 +9,8 @@ import numpy as np
 from qnute.problems.model import Curve
 from qnute.problems.pde.equation import Equation
 from qnute.problems.pde.modes import Modes
-from qnute.problems.pde.profiles import PROFILES, Field, Profile, sum_of_products
+from qnute.problems.pde.profiles import PROFILES, Field, sum_of_products
+from qnute.problems.pde.sampling import Profile
 from qnute.problems.pde.source import accumulated
 from qnute.types import Array, Times
 
