@@ -102,6 +102,11 @@ def parameters_of(run: Row) -> Parameters:
     return parameters
 
 
+def own_result(run: Row, name: str) -> Any:
+    """None if a plug-in has taken the name, which then means something else."""
+    return None if name in REGISTRY.taken else run.get(name)
+
+
 def problem_of(run: Row) -> type[Problem]:
     problem: type[Problem] = REGISTRY.find("problem", run["problem"])
     return problem
@@ -130,10 +135,10 @@ def how_judged(runs: Iterable[Row]) -> str:
         "Without a closed form at every point, errors and fidelities are against the exact "
         "solution on the grid, and leave out the grid's own error.": formless,
         "But an option's error is never less than its price's miss at the spot.": [
-            run for run in formless if run["spot_error"] is not None
+            run for run in formless if own_result(run, "spot_error") is not None
         ],
         "In a search for the ground state, errors are those of the normalised state.": [
-            run for run in finished if run["norm_error"] is not None
+            run for run in finished if own_result(run, "norm_error") is not None
         ],
     }
     return " ".join(sentence for sentence, concerned in sentences.items() if concerned)

@@ -1,5 +1,6 @@
 """The fidelity table's content: one row for each combination of the swept values."""
 
+from itertools import filterfalse
 from statistics import fmean, stdev
 from typing import NamedTuple
 
@@ -49,7 +50,7 @@ def _plugin_columns(runs: list[Row]) -> list[str]:
         inherited = {name for base in BUILT_IN if issubclass(part, base) for name in base.columns}
         names |= {name: text for name, text in part.columns.items() if name not in inherited}
     filled = (name for name in names if any(run[name] is not None for run in runs))
-    return [name for name in filled if name not in _MEASURES]
+    return [name for name in filled if name not in _MEASURES or name in REGISTRY.taken]
 
 
 def _means(runs: list[Row], names: list[str]) -> Row:
@@ -60,7 +61,7 @@ def _means(runs: list[Row], names: list[str]) -> Row:
 
 def _figures(runs: list[Row], has_seeds: bool) -> Row:
     figures: Row = {"seeds": len(runs)} if has_seeds else {}
-    for name in _MEASURES:
+    for name in filterfalse(REGISTRY.taken.__contains__, _MEASURES):
         values = [run[name] for run in runs if run.get(name) is not None]
         figures[name] = fmean(values) if values else None
         if has_seeds and name in _WITH_SPREAD:

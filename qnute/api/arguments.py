@@ -134,4 +134,4 @@ def admit(spec: RunSpec, cost: Estimate) -> None:
             "keeps a budget and a journal of its jobs."
         )
     if words := bill(spec, cost):
-        warnings.warn(f"this run {words}", CostWarning, stacklevel=4)
+        warnings.warn(words, CostWarning, stacklevel=4)

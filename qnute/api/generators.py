@@ -26,7 +26,7 @@ def pose(
     time, steps, moments = given["maturity"], given["steps"], _moments(jumps)
     if initial is None:
         raise InputError("initial: is missing. Give u(0), as numbers or as a circuit.")
-    schedule = Schedule.of(generator, time, steps, given.get("grading", 1.0), moments)
+    schedule = Schedule.of(generator, time, steps, REGISTRY.assemble(given).grading, moments)
     first = schedule.first
     vector = matching_type(as_initial(initial, first.size), schedule.is_complex())
     fixed = {"problem": OwnOperator.name, "qubits": first.qubits, "store_every": 1}

@@ -5,7 +5,6 @@ import sys
 from collections import Counter
 
 from qnute.analysis.formatting import aligned
-from qnute.circuits.device_names import require_runtime
 from qnute.circuits.timing import Timing
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
 from qnute.errors import QnuteError
@@ -30,22 +29,12 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     study = load_study(*sources)
     plan = Plan(study, results_folder(*sources) / "runs")
     try:
-        timings = _ask_devices(plan)
+        timings = plan.check_devices()
     except QnuteError:
         _show(plan, {})  # which is of use without an account, too
         raise
     _show(plan, timings)
     return 0
-
-
-def _ask_devices(plan: Plan) -> dict[str, Timing]:
-    """Check the real devices of the runs that are still to do, and learn their pace."""
-    if not (waiting := [plan.runs[run] for run in plan.hardware_runs if run in plan.missing]):
-        return {}
-    require_runtime()
-    from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
-
-    return check_devices(waiting, plan.study.settings.account)
 
 
 def _show(plan: Plan, timings: dict[str, Timing]) -> None:
@@ -96,5 +85,5 @@ def _show(plan: Plan, timings: dict[str, Timing]) -> None:
         print(f"Real devices: {seconds}; qpu_budget is {study.settings.qpu_budget:g}.")
     for device, timing in timings.items():
         print(f"{device} waits {1e3 * timing.rep_delay:g} ms between shots (its rep_delay).")
-    for warning in plan.warnings() + plan.memory_warnings():
+    for warning in plan.warnings() + plan.bills():
         print(f"Warning: {warning}", file=sys.stderr)

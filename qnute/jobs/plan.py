@@ -9,26 +9,24 @@ import json
 import math
 import os
 import re
-import resource
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 from qnute.circuits.device_names import require_runtime
+from qnute.circuits.timing import Timing
 from qnute.errors import StoreError
 from qnute.jobs.start_up import Order
 from qnute.store import fingerprints, run_files
 from qnute.store.atomic import obstacle_to_writing
+from qnute.study.bills import study_bills
 from qnute.study.expansion import Study
 
 # Runs quicker than this are grouped on a cluster, where each job waits in a queue.
 SHORT_RUN_SECONDS = 60
 # What Snakemake itself takes on a compute node, beside the run.
 _SNAKEMAKE_MB = 300
-# A container's limit, under either version of Linux's control groups.
-_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class Plan:
@@ -161,33 +159,19 @@ class Plan:
             for caution, count in cautions.most_common()
         ]
 
-    def memory_warnings(self) -> list[str]:
-        """For a study that is to run on this machine."""
-        limit = _machine_memory_mb()
-        needs = {run: self.study.estimates[run].memory_mb for run in self.missing}
-        if not (large := [run for run in self.runs if needs.get(run, 0) > limit]):
-            return []
-        worst = max(large, key=needs.__getitem__)
-        return [
-            f"{len(large)} of {len(self.runs)} runs may need more memory than this machine's "
-            f"{limit / 1000:.3g} GB: about {needs[worst] / 1000:.3g} GB for {worst} "
-            f"({self.runs[worst].describe()}). Lower qubits or domain_size, or use a cluster."
-        ]
+    def bills(self, *, local: bool = True) -> list[str]:
+        """Warnings of what the missing runs will cost, on this machine or else on a cluster."""
+        waiting = (run for run in self.runs if run in self.missing)
+        dues = [(self.runs[run], self.study.estimates[run]) for run in waiting]
+        return study_bills(
+            [due for due in dues if not due[0].on_hardware], len(self.runs), local=local
+        )
 
-    def check_devices(self) -> None:
-        """Ask IBM about the real devices of the runs that are still to do."""
-        if waiting := self.missing.intersection(self.hardware_runs):
-            require_runtime()
-            from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
+    def check_devices(self) -> dict[str, Timing]:
+        """Ask IBM about the real devices of the runs that are still to do, and learn their pace."""
+        if not (waiting := [self.runs[run] for run in self.hardware_runs if run in self.missing]):
+            return {}
+        require_runtime()
+        from qnute.jobs.hardware import check_devices  # noqa: PLC0415 (optional, and slow)
 
-            check_devices(map(self.runs.__getitem__, sorted(waiting)), self.study.settings.account)
-
-
-def _machine_memory_mb() -> float:
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    if (own := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        limits.append(own)
-    for path in _GROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits) / 1e6
+        return check_devices(waiting, self.study.settings.account)

@@ -18,8 +18,6 @@ from qnute.types import Columns, Values
 
 # The points that a model shows may all be near 0, and then hold only the rounding of the others.
 _LEAST_SHOWN_SHARE = 1e-6
-# Second differences over more points than this lose digits in the reference's LU factors.
-_LONGEST_EXACT_AXIS = 1 << 18
 
 
 def summarise(
@@ -93,12 +91,6 @@ def _reference_cautions(problem: Problem, last: Values) -> Iterator[str]:
                 "do not trust this result: the generator changes so much within a step that twice "
                 f"the steps move the solution by {gap:.1%}. Take more steps."
             )
-    if problem.on_grid and max(map(len, model.axes.values())) > _LONGEST_EXACT_AXIS:
-        yield (
-            "on a grid this fine, rounding spoils the exact solution that judges the run, and so "
-            "algorithm_error, grid_error and the grid's values. Where there is a closed form, read "
-            "price_error; otherwise compare with a run on 18 qubits."
-        )
 
 
 def likely_causes(run: Parameters, residual: float, substeps: int) -> list[str]:

@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from qnute.errors import UnbuiltError
 from qnute.inputs.library import Library
 from qnute.inputs.reading import listed, named_lines
 from qnute.inputs.values import convert
@@ -60,8 +61,9 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
         if config.get(section):
             with faults.collecting():
                 library.add_section(section, config[section])
-    study = Study(_settings(config, faults))
     swept = {name: config[name] for name in config if name in PARAMETERS or name in DATES}
+    config = {name: config[name] for name in config if name not in swept}  # a plug-in's keys win
+    study = Study(_settings(config, faults))
     top = read_sweep(swept, faults)
     cases, exclusions = _cases_and_exclusions(config, top, library, faults)
     study.readings += cases.sheet.readings + exclusions.sheet.readings
@@ -159,7 +161,12 @@ def _add_runs(
             break
         given = dict(zip(sound, values, strict=True))
         with faults.collecting(unless_about=faulty):
-            spec = resolve(with_maturity(given), library)
+            try:
+                spec = resolve(with_maturity(given), library)
+            except UnbuiltError as error:
+                if PARAMETERS[error.parameter].default in sweep[error.parameter]:
+                    continue  # the sweep also asks for this model's price without that term
+                raise
             matches = {at for at, entry in enumerate(excluded) if _matches(entry, given, spec)}
             outcome.matched |= matches
             outcome.used |= spec.applicable.keys()

@@ -242,8 +242,8 @@ def test_the_shipped_study_beats_a_frozen_payoff_on_a_noisy_device(
 
 @pytest.mark.slow
 @pytest.mark.parametrize("qubits", [18, 20])
-def test_the_reference_is_right_or_the_run_says_that_it_is_not(qubits):
+def test_the_reference_is_right_on_the_finest_grids(qubits):
     summary = run(method="staircase", qubits=qubits, domain_size=4, steps=5).summary
     assert summary["price_error"] < 1e-3
-    assert ("rounding spoils" in (summary["warnings"] or "")) == (qubits > 18)
-    assert qubits > 18 or summary["grid_error"] < 1e-3
+    assert summary["grid_error"] < 1e-3
+    assert summary["warnings"] is None

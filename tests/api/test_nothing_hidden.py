@@ -10,6 +10,7 @@ import pytest
 import qnute
 from qnute.cli import main
 from qnute.errors import CostWarning
+from qnute.jobs.plan import Plan
 from qnute.run.run import Run
 from qnute.study import bills
 from qnute.study.checks import check_run
@@ -44,6 +45,12 @@ def test_a_term_that_a_model_lacks_is_refused(problem, term):
     for ask in (qnute.price, study):
         with pytest.raises(qnute.InputError, match=f"{next(iter(term))}: is not built for"):
             ask(**config)
+
+
+def test_a_sweep_that_also_asks_for_no_barrier_has_that_run_alone_under_heston():
+    both = study(problem=["black_scholes", "heston"], barrier=[None, 60], barrier_type="down_out")
+    found = [(it.parameters.problem, it.parameters.barrier) for it in both.runs.values()]
+    assert found == [("black_scholes", None), ("black_scholes", 60), ("heston", None)]
 
 
 def test_two_axes_get_settings_that_pass_and_are_shown(capsys):
@@ -89,6 +96,21 @@ def test_the_bill_comes_before_the_work(monkeypatch, capsys):
     assert re.search(r"2 hours and 28 GB.*method: staircase", capsys.readouterr().err)
     with warnings.catch_warnings(action="error"), pytest.raises(CostWarning, match="Lower"):
         qnute.evolve(np.eye(2**10)[::-1], np.ones(2**10), steps=100_000)
+
+
+@pytest.mark.parametrize(
+    ("config", "said"),
+    [
+        ({"qubits": [3, 13]}, "1 of 2 runs may need over 30 minutes each.*method: staircase"),
+        (
+            {"steps": 10**5, "qubits": 8, "strike": list(range(70, 90))},
+            "20 runs that are left may take up to",
+        ),
+        ({"qubits": [4, 6, 8]}, "^$"),
+    ],
+)
+def test_a_study_names_its_bill(tmp_path, config, said):
+    assert re.search(said, " ".join(Plan(study(**config), tmp_path).bills(local=False)))
 
 
 @pytest.mark.parametrize(

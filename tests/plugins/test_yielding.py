@@ -13,10 +13,16 @@ from qnute.plugins import Method, Move, Parameter, Problem, Stepper
 from qnute.registry import PARAMETERS, REGISTRY, released
 from qnute.registry.common_results import OWN_COLUMNS
 from qnute.run.run import Run
+from qnute.study.settings import SECTIONS, SETTINGS
 from tests.support import run, spec_of, stored_study
 
 SHORT_NAMES = {alias for key in PARAMETERS.values() for alias in key.aliases if alias.isascii()}
 LATER = sorted({*PARAMETERS, *SHORT_NAMES, *REGISTRY.columns(), *OWN_COLUMNS} - released.NAMES)
+LATER_KEYS = sorted(
+    {*SETTINGS, *SECTIONS}
+    - {"study", "runs_per_job", "recompute", "qpu_budget", "session", "account"}
+    - {"cases", "exclude", "columns", "keep", "plugins"}
+)
 SMALL = {"qubits": 2, "steps": 2, "maturity": 1}
 
 
@@ -54,11 +60,12 @@ def paced(key):
     return Paced
 
 
-@pytest.mark.parametrize("name", LATER)
+@pytest.mark.parametrize("name", LATER + LATER_KEYS)
 @pytest.mark.slow
 def test_a_parameter_is_the_plugins_own_from_the_study_to_the_table(tmp_path, name):
     with REGISTRY.including(fading(Parameter(name, "a"))):
         folder = stored_study(tmp_path, problem="fading", **SMALL, **{name: ["a", "spectral"]})
+        write_tables(StudyData(folder))
     results = qnute.load(folder)  # without the plug-in
     assert results.runs[name].tolist() == ["a", "spectral"]
     np.testing.assert_allclose(results.runs["left"], np.exp([-1, -8]))
@@ -74,6 +81,14 @@ def test_qnutes_code_keeps_its_default_beside_a_plugins_value(name):
     ours, plain = priced(name), priced("pace")
     np.testing.assert_equal(ours.values, plain.values)
     assert ours.summary["warnings"] == plain.summary["warnings"]
+
+
+@pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
+@pytest.mark.parametrize("name", LATER)
+def test_evolve_hands_the_value_to_the_plugin_alone(name):
+    method = paced(Parameter(name, 1.0))
+    result = qnute.evolve(-np.eye(2), [1, 0], time=1, steps=2, method=method, **{name: 0.5})
+    np.testing.assert_allclose(result.norms, [1, 0.75, 0.75**2])
 
 
 @pytest.mark.parametrize("name", LATER)

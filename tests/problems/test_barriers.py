@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import yaml
 
+import qnute
 from qnute.errors import InputError
 from tests.problems.exotic_oracle import KINDS, STRIKE, barrier_price, random_barrier
 from tests.quantlib_oracle import greeks
@@ -172,3 +173,10 @@ def test_a_coarse_grid_is_given_a_remedy_that_works():
 def test_bad_input(changes, message):
     with pytest.raises(InputError, match=message):
         spec_of(**call("down_out") | changes)
+
+
+@pytest.mark.parametrize("kind", ["down_in", "up_in"])
+def test_a_knock_in_may_have_lines_long_enough_to_be_sparse(kind):
+    terms = {"spot": 80, "barrier": 70 if kind == "down_in" else 90, "barrier_type": kind}
+    quote = qnute.price(**terms, qubits=12, method="staircase", steps=2)
+    assert quote.price == pytest.approx(quote.exact_price, abs=1e-4)

@@ -134,7 +134,7 @@ def plan_study():
         if workflow.is_main_process:
             require_working_folder()
             local = not any(word.startswith(CLUSTER_OPTIONS) for word in sys.argv)
-            for warning in plan.warnings() + (plan.memory_warnings() if local else []):
+            for warning in plan.warnings() + plan.bills(local=local):
                 print(f"Warning: {warning}", file=sys.stderr)
             if not {"--unlock", "--report"}.intersection(sys.argv):
                 plan.check_devices()

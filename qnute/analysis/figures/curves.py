@@ -11,7 +11,7 @@ from qnute.algebra.vectors import unit_rows
 from qnute.analysis.figures.arrangement import Arrangement, arrange
 from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
 from qnute.analysis.figures.references import Curve, distinct, slice_of, true_curve
-from qnute.analysis.study_data import Row, StudyData, axis_names, group_by, problem_of
+from qnute.analysis.study_data import Row, StudyData, axis_names, group_by, own_result, problem_of
 from qnute.types import Values
 
 _STRIKE: Style = {"color": "0.7", "linewidth": 0.6, "linestyle": "-"}
@@ -76,7 +76,8 @@ def expectation(data: StudyData) -> Canvas:
         _draw(canvas, axes, lines, "tau", "expectation")
         axes.set(xlabel="Time τ", ylabel="Re ⟨L⟩")
     for title, panel in arrangement.panels.items():
-        for energy in {run["exact_energy"] for runs in panel.values() for run in runs} - {None}:
+        energies = {own_result(run, "exact_energy") for runs in panel.values() for run in runs}
+        for energy in energies - {None}:
             canvas.panels[title][0].axhline(-energy, **REFERENCE)
             canvas.explain("minus the ground energy", REFERENCE)
     return canvas
@@ -100,7 +101,7 @@ def _final_values(
         canvas.notes.append(f"Shown: {'D = n' if exact else 'the largest D'} for each n.")
     rows = data.rows_of(table, arrangement.runs, last_step=True).to_pandas()
     by_id = {run["run_id"]: run for run in arrangement.runs}
-    for run in (run for run in arrangement.runs if run["norm_error"] is not None):
+    for run in (run for run in arrangement.runs if own_result(run, "norm_error") is not None):
         own = rows["run_id"] == run["run_id"]
         for name in ("value", "grid_value"):
             [state] = unit_rows(rows.loc[own, [name, f"{name}_imag"]].to_numpy().reshape(1, -1))
