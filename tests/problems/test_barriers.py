@@ -178,5 +178,5 @@ def test_bad_input(changes, message):
 @pytest.mark.parametrize("kind", ["down_in", "up_in"])
 def test_a_knock_in_may_have_lines_long_enough_to_be_sparse(kind):
     terms = {"spot": 80, "barrier": 70 if kind == "down_in" else 90, "barrier_type": kind}
-    quote = qnute.price(**terms, qubits=12, method="staircase", steps=2)
+    quote = qnute.price(**terms, qubits=12, method="staircase", D=7, steps=2)
     assert quote.price == pytest.approx(quote.exact_price, abs=1e-4)
