@@ -25,6 +25,10 @@ BENCHMARKS = {
     "unaided": "unaided",
     "device_unaided": "unaided",
     "series": "unaided",
+    "baskets": "contracts",
+    "five_assets": "contracts",
+    "unaided_baskets": "contracts",
+    "double_barriers": "contracts",
     "staircases": "accuracy",
     "device": "accuracy",
     "methods": "accuracy",
@@ -33,7 +37,12 @@ BENCHMARKS = {
     "noise": "accuracy",
 }
 # These run only when named, as they take long.
-EXTRAS = {"twelve_qubits": "accuracy", "two_axes_accuracy": "two_axes", "many_modes": "unaided"}
+EXTRAS = {
+    "american": "contracts",
+    "twelve_qubits": "accuracy",
+    "two_axes_accuracy": "two_axes",
+    "many_modes": "unaided",
+}
 
 # One thread, as in a job. This must precede the first import of NumPy.
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")

@@ -3,10 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from typing import cast
 
 import numpy as np
 
 from qnute.algebra.operator import Operator
+from qnute.algebra.vectors import normalise
+from qnute.algorithm.events import Event, Marks
 from qnute.algorithm.method import Method, Move, share_missed
 from qnute.algorithm.protocols import Device
 from qnute.algorithm.schedule import Piece, Schedule
@@ -29,6 +33,7 @@ class Step:
     expectation: complex  # ⟨L⟩
     residual: float  # the share of the wanted move that this step's rotations missed
     substeps: int
+    marks: Marks  # of the step's last event that left any
 
 
 def gather(steps: Iterable[Step], name: str) -> Array:
@@ -49,18 +54,19 @@ class Evolution:
     def __iter__(self) -> Iterator[Step]:
         """Yield the initial state and then every step, or what is left of them."""
         schedule = self._schedule
-        pieces = schedule.pieces(max(self.next_index - 1, 0))
+        stages = schedule.stages(max(self.next_index - 1, 0))
         while self.next_index <= schedule.steps:
             index = self.next_index
             try:
                 with np.errstate(all="ignore"):
                     if not index:
                         self.method.begin()
-                    moves = self._advance(pieces) if index else []
+                    moves, marks = self._advance(stages if index else [])
                     if 0 < index < schedule.steps:
-                        pieces = schedule.pieces(index)
+                        stages = schedule.stages(index)
+                    pieces = [stage for stage in stages if isinstance(stage, Piece)]
                     ahead = pieces[0 if index < schedule.steps else -1].generator
-                    step = self._read(ahead, moves)
+                    step = self._read(ahead, moves, marks)
             except np.linalg.LinAlgError as error:
                 raise DivergedError(
                     f"the fit has no solution ({error}); raise regularisation, or leave it out"
@@ -86,7 +92,30 @@ class Evolution:
         names = (name for name in snapshot if name.startswith(_MEMORY))
         self.method.resume({name.removeprefix(_MEMORY): snapshot[name] for name in names})
 
-    def _advance(self, pieces: list[Piece]) -> list[Move]:
+    def _advance(self, stages: list[Piece | Event]) -> tuple[list[Move], Marks]:
+        moves: list[Move] = []
+        marks: Marks = {}
+        for kind, alike in groupby(stages, type):
+            if kind is Piece:
+                moves += self._moved(cast("list[Piece]", list(alike)))
+            else:
+                marks = self._happened(cast("list[Event]", list(alike))) or marks
+        return moves, marks
+
+    def _happened(self, events: list[Event]) -> Marks:
+        """A classical computer reads the state, changes it, and has it prepared afresh."""
+        solution, found = self._backend.observe().amplitudes() * np.exp(self._log_growth), []
+        for event in events:
+            solution, marks = event.applied_to(solution)
+            found += [marks] * bool(marks)
+        if not (solution.any() and np.isfinite(solution).all()):
+            raise DivergedError("an event left no state; use more qubits, or a wider grid")
+        state, growth = normalise(solution)
+        self._log_growth = math.log(growth)
+        self.method.restart(state)
+        return found[-1] if found else {}
+
+    def _moved(self, pieces: list[Piece]) -> list[Move]:
         moves = []
         for move in self.method.step(pieces):
             if not (math.isfinite(move.missed) and 0 < move.growth < math.inf):
@@ -95,7 +124,7 @@ class Evolution:
             moves.append(move)
         return moves
 
-    def _read(self, generator: Operator, moves: list[Move]) -> Step:
+    def _read(self, generator: Operator, moves: list[Move], marks: Marks) -> Step:
         observation = self._backend.observe(self.method.masks(generator))
         return Step(
             self.next_index,
@@ -105,4 +134,5 @@ class Evolution:
             observation.expectation(generator),
             share_missed(moves),
             sum(move.ends_substep for move in moves),
+            marks,
         )

@@ -60,6 +60,13 @@ class Method(Component, ABC):
     def begin(self) -> None:
         """Set up the circuit for step 0. The backend starts with the exact initial state."""
 
+    def restart(self, state: State) -> None:
+        """Go on from the state that an event left. By default `begin` is called for it."""
+        self.backend.prepare(state)
+        first, self.initial = self.initial, state
+        self.begin()
+        self.initial = first
+
     def step(self, pieces: Sequence[Piece]) -> Iterator[Move]:
         """One step. It has several pieces only if the generator changes within it."""
         for piece in pieces:

@@ -49,15 +49,24 @@ class Reference:
     def advance(self, step: int) -> None:
         """Move from `step` to `step + 1`."""
         with np.errstate(all="ignore"):
-            for piece in self.schedule.pieces(step):
-                size = piece.generator.size
-                if piece.generator.is_diagonal:
-                    self._arrive(*_mode_by_mode(piece, self.state))
-                elif size <= max(_ALWAYS_DENSE, min(_SOMETIMES_DENSE, 4 * piece.uses)):
-                    matrix, log_scale = _dense_exponential(piece)
-                    self._arrive(matrix @ self.state, log_scale)
+            for stage in self.schedule.stages(step):
+                if isinstance(stage, Piece):
+                    self._follow(stage)
                 else:
-                    self._project(piece)
+                    changed, _ = stage.applied_to(self.state * np.exp(self.log_growth))
+                    self._arrive(changed, -self.log_growth)
+                    self._space = None
+
+    def _follow(self, piece: Piece) -> None:
+        # An event after each step leaves a Krylov space nothing to be reused for.
+        largest = _SOMETIMES_DENSE * (2 if self.schedule.events.after_each_step else 1)
+        if piece.generator.is_diagonal:
+            self._arrive(*_mode_by_mode(piece, self.state))
+        elif piece.generator.size <= max(_ALWAYS_DENSE, min(largest, 4 * piece.uses)):
+            matrix, log_scale = _dense_exponential(piece)
+            self._arrive(matrix @ self.state, log_scale)
+        else:
+            self._project(piece)
 
     def _project(self, piece: Piece, halvings: int = 0) -> None:
         """One Krylov space serves for as many steps as it stays exact."""

@@ -1,4 +1,4 @@
-"""Which generator acts when."""
+"""Which generator acts when, and which events come between."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +11,7 @@ import numpy as np
 
 from qnute.algebra.conversion import as_operator
 from qnute.algebra.operator import Operator
+from qnute.algorithm.events import Event, Events
 from qnute.errors import InputError
 from qnute.types import Array, Times
 
@@ -47,6 +48,11 @@ class Schedule:
         self.time, self.steps, self.grading = time, steps, grading
         self._changes = [start * steps / time for start in starts[1:]]  # in mean steps
         self._generator = lru_cache(maxsize=4)(generator)
+        self.set_events(Events())
+
+    def set_events(self, events: Events) -> None:
+        self.events = events
+        self._dates = [event.time * self.steps / self.time for event in events.dated]
 
     @staticmethod
     def of(
@@ -74,14 +80,33 @@ class Schedule:
         return np.asarray((steps / self.steps) ** self.grading * self.time)
 
     def pieces(self, step: int) -> list[Piece]:
-        """What takes the state from `step` to `step + 1`."""
+        return [stage for stage in self.stages(step) if isinstance(stage, Piece)]
+
+    def stages(self, step: int) -> list[Piece | Event]:
+        """What takes the solution from `step` to `step + 1`, in order."""
         start, end = float(step), step + 1.0
         if self.grading != 1:
             start, end = (self.steps * (at / self.steps) ** self.grading for at in (start, end))
+        margin, reached = _COINCIDENT * (end - start), start
+        first = bisect_right(self._dates, start + _COINCIDENT) if step else 0
+        stages: list[Piece | Event] = []
+        for at in range(first, bisect_right(self._dates, end + _COINCIDENT)):
+            date = self._dates[at] if self._dates[at] < end - margin else end
+            if date > reached + margin:
+                stages += self._between(reached, date, is_whole=(reached, date) == (start, end))
+                reached = date
+            stages.append(self.events.dated[at])
+        if reached < end:
+            stages += self._between(reached, end, is_whole=reached == start)
+        if change := self.events.after_each_step:
+            stages.append(Event(end * self.time / self.steps, change))
+        return stages
+
+    def _between(self, start: float, end: float, *, is_whole: bool) -> list[Piece]:
         first = bisect_right(self._changes, start + _COINCIDENT * (end - start))
-        last = bisect_right(self._changes, end - _COINCIDENT * (end - start))
+        last = max(first, bisect_right(self._changes, end - _COINCIDENT * (end - start)))
         length, cuts = self.time / self.steps, [start, *self._changes[first:last], end]
-        is_repeated = first == last and self.grading == 1
+        is_repeated = is_whole and first == last and self.grading == 1
         uses = max(1, is_repeated * self.steps // (len(self._changes) + 1))
         return [
             Piece(self._generator(index), (right - left) * length, uses)
@@ -91,7 +116,7 @@ class Schedule:
     def stretches(self) -> list[tuple[int, int]]:
         """Runs of steps that are all alike, as the first step and the number of steps."""
         cuts = {0, self.steps} if self.grading == 1 else set(range(self.steps + 1))
-        for change in self._changes:
+        for change in (*self._changes, *self._dates):
             cuts |= {min(int(change) + ahead, self.steps) for ahead in (0, 1)}
         return [(start, end - start) for start, end in pairwise(sorted(cuts))]
 
@@ -124,9 +149,11 @@ class SampledSchedule(Schedule):
 
     def finer(self) -> Schedule:
         """Out of step with this one, so that it shows when the steps are too long."""
-        return SampledSchedule(
+        finer = SampledSchedule(
             self._function, self.time, 2 * self.steps + 1, self.grading, self._jumps
         )
+        finer.set_events(self.events)
+        return finer
 
     def _at(self, moment: float) -> Operator:
         operator = as_operator(self._function(moment), f"generator({moment:g})")

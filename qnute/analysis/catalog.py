@@ -11,10 +11,22 @@ if TYPE_CHECKING:
 FIGURES = (
     *("prices", "solution", "fidelity", "fidelity_time", "price_error"),
     *("convergence", "locality", "shots", "cost", "expectation", "greeks", "maps"),
+    "exercise_boundary",
 )
 FIGURE_FORMATS = ("png", "pdf")
 TABLE_FORMATS = ("csv", "md", "tex")
+BOUNDARY_TABLE = "exercise_boundary.csv"
 LEAST_POINTS_FOR_ORDER = 3
+
+
+def has_exercise(study: "Study") -> bool:
+    return any(spec.parameters.exercise != "european" for spec in study.runs.values())
+
+
+def tables_for(study: "Study") -> list[str]:
+    """The names of the files that are for people to read."""
+    fidelities = [f"fidelity_table.{form}" for form in TABLE_FORMATS]
+    return fidelities + [BOUNDARY_TABLE] * has_exercise(study)
 
 
 def figures_for(study: "Study") -> list[str]:
@@ -30,10 +42,12 @@ def figures_for(study: "Study") -> list[str]:
     conditions = {
         "prices": any(priced),
         "solution": not all(priced),
-        "convergence": "domain_size" not in axes and len(refined) >= LEAST_POINTS_FOR_ORDER,
+        "exercise_boundary": has_exercise(study),
+        "convergence": not {"domain_size", "assets"} & axes
+        and len(refined) >= LEAST_POINTS_FOR_ORDER,
         "locality": "domain_size" in axes and ("method" in axes or "qubits" not in axes),
         "shots": "shots" in axes,
-        "cost": "max_rotations" in axes or (any(sampled) and len(runs) > 1),
+        "cost": bool({"max_rotations", "assets"} & axes) or (any(sampled) and len(runs) > 1),
         "greeks": any(run.spot is not None for run in runs),
         "maps": any(estimate.axes == 2 for estimate in study.estimates.values()),
         "expectation": not all(on_grid),

@@ -29,6 +29,9 @@ _OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
 }
 
 _UNAIDED_SERIES = "No classical help, but for the first coefficients and the sum of the series."
+_WITH_EVENTS = (
+    "Classical help: a classical computer held the state, and applied each exercise or dividend."
+)
 _NORM_FROM_A_MODE = " With rescale: {}, the norm comes from one mode's known decay."
 
 
@@ -121,10 +124,18 @@ def shared_help(runs: Sequence[Row]) -> str | None:
     """A sentence on the runs' `classical_help`, or None if it differs between them."""
     kinds = {run["classical_help"] for run in runs}
     rescales = {run["rescale"] for run in runs if run["basis"] == "spectral"}
+    if kinds == {"propagator"} and any(_has_events(run) for run in runs):
+        return _WITH_EVENTS
     if kinds == {"none"} and rescales:
         known = " or ".join(sorted(rescales - {"norm"}))
         return _UNAIDED_SERIES + (_NORM_FROM_A_MODE.format(known) if known else "")
     return HELP_IN_WORDS.get(kinds.pop(), "") if len(kinds) == 1 else None if kinds else ""
+
+
+def _has_events(run: Row) -> bool:
+    return own_result(run, "exercise") not in (None, "european") or bool(
+        own_result(run, "dividends")
+    )
 
 
 def how_judged(runs: Iterable[Row]) -> str:
@@ -136,6 +147,10 @@ def how_judged(runs: Iterable[Row]) -> str:
         "solution on the grid, and leave out the grid's own error.": formless,
         "But an option's error is never less than its price's miss at the spot.": [
             run for run in formless if own_result(run, "spot_error") is not None
+        ],
+        "A basket's price is compared with quasi-Monte Carlo. Its payoff's coefficients cost a "
+        "classical computer about as much as the price.": [
+            run for run in finished if own_result(run, "sampling_error") is not None
         ],
         "In a search for the ground state, errors are those of the normalised state.": [
             run for run in finished if own_result(run, "norm_error") is not None

@@ -15,6 +15,8 @@ _MEASURES = (
     *("delta", "exact_delta", "delta_2", "exact_delta_2"),
     *("gamma", "exact_gamma", "theta", "exact_theta", "spot_error"),
     *("energy", "exact_energy", "norm_error"),
+    *(f"{kind}delta_{asset}" for asset in (3, 4, 5) for kind in ("", "exact_")),
+    "sampling_error",
 )
 _WITH_SPREAD = ("fidelity_mean", "price_error", "algorithm_error", "price", "energy")
 

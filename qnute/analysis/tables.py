@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from qnute.analysis.boundaries import write_boundaries
 from qnute.analysis.formatting import aligned, for_latex, for_markdown, for_spreadsheet, on_one_line
 from qnute.analysis.study_data import (
     Row,
@@ -34,11 +35,15 @@ _PRINTED = {
     "grid_error": ("grid error", ".3g"),
     "price": ("price", ".6g"),
     "exact_price": ("closed form", ".6g"),
+    "sampling_error": ("its standard error", ".1e"),
     "spot_error": ("spot error", ".3g"),
     "energy": ("energy", ".7g"),
     "exact_energy": ("ground energy", ".7g"),
     "delta": ("delta", ".4g"),
     "delta_2": ("second delta", ".4g"),
+    "delta_3": ("third delta", ".4g"),
+    "delta_4": ("fourth delta", ".4g"),
+    "delta_5": ("fifth delta", ".4g"),
     "gamma": ("gamma", ".4g"),
     "theta": ("theta", ".4g"),
 }
@@ -78,6 +83,7 @@ def write_tables(data: StudyData) -> None:
     forms = {"csv": _csv(data, keys, entries), "md": _markdown(printed), "tex": _latex(printed)}
     for suffix, text in forms.items():
         write_text(data.folder / f"fidelity_table.{suffix}", text)
+    write_boundaries(data)
 
 
 def short_view(data: StudyData, most_rows: int) -> str:
@@ -132,6 +138,8 @@ def _printed(
     if "published_fidelity_mean" in shown:
         caption += " Published: Kumar and Wilmott, arXiv:2407.01147, Table 1."
     names, headings = list(map(short_name, keys)), [_PRINTED[name][0] for name in shown]
+    if any(row.figures.get("sampling_error") is not None for row in entries):
+        headings = [text.replace("closed form", "sampled or exact") for text in headings]
     taken = [*names, *_HEADINGS, "note"]
     added_names = label_names(list(map(on_one_line, entries[0].from_plugins)), taken, "plug-in")
     kept_names = map(on_one_line, label_names(data.kept[0], taken + added_names))

@@ -20,9 +20,11 @@ __all__ = ["Quote", "price"]
 def price(  # type: ignore[empty-body]
     option: str = "call",
     *,
-    spot: float | Sequence[float] | Array,
+    spot: float | Sequence[float] | Array | None = None,
     contracts: Mapping[str, Any] | None = None,
     curves: Mapping[str, Any] | None = None,
+    markets: Mapping[str, Any] | None = None,
+    dividend_schedules: Mapping[str, Any] | None = None,
     problem: str | type[Problem] = "black_scholes",
     strike: float = 75.0,
     strike_low: float = 50.0,
@@ -37,13 +39,20 @@ def price(  # type: ignore[empty-body]
     dividend_curve: str | None = None,
     barrier: float | None = None,
     barrier_type: str | None = None,
+    barrier_low: float | None = None,
+    barrier_high: float | None = None,
     rebate: float = 0.0,
+    exercise: str = "european",
+    exercises_per_year: float | None = None,
+    dividends: str | None = None,
     elasticity: float = 1.0,
     volatility_surface: str | PathLike[str] | None = None,
     spot_2: float | None = None,
     volatility_2: float = 0.2,
     dividend_yield_2: float = 0.0,
     correlation: float = 0.0,
+    assets: int = 2,
+    market: str | None = None,
     variance: float = 0.04,
     mean_reversion: float = 1.5,
     long_variance: float = 0.04,
@@ -76,17 +85,19 @@ def price(  # type: ignore[empty-body]
     seed: int = 0,
     **parameters: Any,
 ) -> Quote:
-    """Price a European contract by QNUTE, at today's `spot`.
+    """Price a contract by QNUTE, at today's `spot`.
 
     With the default method and backend, a classical computer takes each step.
 
     Args:
         option: The contract, such as "call", "put" or "bull", or a name from `contracts`.
         spot: Today's asset price, or a list or an array of them. One evolution serves them all,
-            except with an `elasticity` or two assets, and for a spot far beyond a barrier's,
-            a surface's or Heston's grid.
+            except with an `elasticity` or several assets, and for a spot far beyond a barrier's,
+            a surface's or Heston's grid. A basket's `market` takes its place.
         contracts: Named lists of legs, each a mapping with `type`, `strike` and `weight`.
         curves: Named mappings from a calendar time to the value from then on.
+        markets: Named sets of assets, each with `spots`, `volatilities` and so on.
+        dividend_schedules: Named mappings from a calendar time to cash, or to a share as "3%".
         qubits: n. The grid has 2ⁿ points; 8 qubits give about five digits. For two assets and
             Heston, unless you give this or another setting of the algorithm, staircases of 12, 14
             and 16 qubits are tried until one passes its checks.

@@ -16,6 +16,8 @@ from qnute.errors import AccuracyWarning, DivergedError, InputError
 from qnute.inputs.library import Library
 from qnute.inputs.values import convert
 from qnute.inputs.words import format_value
+from qnute.problems.options.choices import exact_staircase, leaves_the_method_open
+from qnute.problems.options.events import has_events
 from qnute.problems.options.problem import Option
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
@@ -23,17 +25,12 @@ from qnute.run.spots import summaries_at_spots
 from qnute.study.checks import check_run
 
 _MOST_SPOTS_WARNED_OF = 3
-# A staircase of n/2 + 1 qubits holds any state, so its steps are exact and a few are enough.
-_FOR_TWO_AXES = [
-    {"qubits": qubits, "method": "staircase", "domain_size": width, "steps": 20}
-    for qubits, width in ((12, 7), (14, 8), (16, 8))
-]
-# With any other parameter than these and the problem's own, the caller is studying a method.
-_OF_ANY_METHOD = ("problem", "maturity", "steps")
+_QUBITS_FOR_TWO_AXES = (12, 14, 16)
 
 
 def quotation(function: Any, written: dict[str, Any]) -> Quote:
-    spot, library = written["spot"], Library(Path())
+    spot: Any = written.get("spot")
+    library = Library(Path())
     many = isinstance(spot, list | tuple | range) or np.ndim(spot) > 0
     if not (spots := list(spot) if many else [spot]):
         raise InputError("spot: is empty. Give at least one asset price.")
@@ -44,8 +41,8 @@ def quotation(function: Any, written: dict[str, Any]) -> Quote:
             library.add_section(section, content)
         for choice in _choices(given):
             specs = [_spec(choice | given, spot, library) for spot in spots]
-            run = specs[0].parameters
-            readings = run.parts["problem"].readings(run)
+            problem = specs[0].parameters.parts["problem"]
+            readings = problem.readings(specs[0].parameters)
             for sentence in readings:
                 _say_once(sentence)
             admit(specs[0], check_run(specs[0]))
@@ -65,26 +62,29 @@ def quotation(function: Any, written: dict[str, Any]) -> Quote:
         )
     for message in [*idle, *cautions]:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
-    return quote_of(summaries, many=many, assumed=assumed, readings=readings)
+    notes = {"assumed": assumed, "readings": readings, "comparison": problem.comparison}
+    return quote_of(summaries, many=many, **notes)
 
 
 def _choices(given: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Settings to try in turn, until the price passes its checks."""
     run = REGISTRY.assemble(given)
     problem = run.parts["problem"]
-    own = {getattr(key, "name", key) for key in problem.all_parameters()}
-    is_free = given.keys() <= {*own, *_OF_ANY_METHOD}
     is_plane = issubclass(problem, Option) and problem.count_axes(run) == 2
-    return _FOR_TWO_AXES if is_free and is_plane else [{}]
+    is_free = is_plane and leaves_the_method_open(problem, given)
+    # Without a closed form, nothing could check the finer grids.
+    sizes = _QUBITS_FOR_TWO_AXES[: 1 if has_events(run) else None]
+    return [exact_staircase(qubits, run.exercise) for qubits in sizes] if is_free else [{}]
 
 
 def _spec(given: dict[str, Any], spot: Any, library: Library) -> RunSpec:
-    if (price_today := convert(PARAMETERS["spot"], spot)) is None:
-        raise InputError("spot: is missing. Give today's asset price.")
+    price_today = convert(PARAMETERS["spot"], spot)
     last_only = {"store_every": PARAMETERS["steps"].at_most}
     spec = resolve(given | last_only | {"spot": price_today}, library)
     if not spec.parameters.parts["problem"].priced:
         raise InputError(f"problem: {spec.parameters.problem} has no prices. Run it in a study.")
+    if price_today is None and "spot" in spec.applicable:
+        raise InputError("spot: is missing. Give today's asset price.")
     check_run(spec)
     return spec
 

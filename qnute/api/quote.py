@@ -21,6 +21,7 @@ class Quote:
         assumed: The parameters that were not given, with the values that were used or chosen.
         readings: A sentence for each file, on how it was read.
         classical_help: "none", "reconstruction", "preparation" or "propagator", as in a study.
+        comparison: Where the exact values come from: "closed form" or "sampled value".
     """
 
     price: PerSpot
@@ -36,6 +37,7 @@ class Quote:
         assumed: Mapping[str, Any] = field(init=False)
         readings: Sequence[str] = field(init=False)
         classical_help: str = field(init=False)
+        comparison: str = field(init=False)
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,27 @@ class TwoAssetQuote(Quote):
     exact_delta_2: PerSpot
 
 
+@dataclass(frozen=True)
+class BasketQuote(TwoAssetQuote):
+    """Gamma, theta and the deltas of absent assets are NaN. The exact values are sampled."""
+
+    delta_3: PerSpot
+    exact_delta_3: PerSpot
+    delta_4: PerSpot
+    exact_delta_4: PerSpot
+    delta_5: PerSpot
+    exact_delta_5: PerSpot
+    sampling_error: PerSpot
+
+
 def quote_of(summaries: Sequence[Mapping[str, Any]], *, many: bool, **notes: Any) -> Quote:
     """From one run's summary for each spot."""
-    kind = TwoAssetQuote if "delta_2" in summaries[0] else Quote
+    kinds: dict[str, type[Quote]] = {
+        "sampling_error": BasketQuote,
+        "delta_2": TwoAssetQuote,
+        "price": Quote,
+    }
+    kind = next(kind for column, kind in kinds.items() if column in summaries[0])
     columns = (
         [math.nan if row.get(item.name) is None else row[item.name] for row in summaries]
         for item in fields(kind)

@@ -29,7 +29,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     parser.add_argument(
         "--file",
         type=Path,
-        help="a YAML file of parameters, `contracts`, `curves` and `plugins`; options override it",
+        help="a YAML file of parameters, definitions and `plugins`; options override it",
     )
     for key in filter(None, map(PARAMETERS.get, inspect.signature(price).parameters)):
         names = (key.name.replace("_", "-"), key.name, *filter(str.isascii, key.aliases))
@@ -53,9 +53,9 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     parameters = (read_config([given.pop("file")]) if "file" in given else {}) | given
     for name in ("study", "plugins"):
         parameters.pop(name, None)
-    if "spot" not in parameters:
+    if not {"spot", "market"} & parameters.keys():
         raise InputError("spot: is missing. Give today's asset price, as in --spot 100.")
-    if isinstance(parameters["spot"], list):
+    if isinstance(parameters.get("spot"), list):
         raise InputError("spot: is a list. Give one price here; qnute.price takes many.")
     quote, cautions = _quote_and_cautions(parameters)
     numbers = {name: None if math.isnan(it) else it for name, it in asdict(quote).items()}
@@ -63,7 +63,7 @@ def main(parser: argparse.ArgumentParser, argv: list[str]) -> int:
     if as_json:
         print(json.dumps(numbers | notes | {"warnings": cautions}, indent=2))
     else:
-        print(_table(numbers), "", *_in_sentences(quote), sep="\n")
+        print(_table(numbers, quote.comparison), "", *_in_sentences(quote), sep="\n")
     for caution in cautions:
         print(f"Warning: {caution}", file=sys.stderr)
     return 0
@@ -96,13 +96,15 @@ def _with_negatives_attached(argv: list[str]) -> list[str]:
     return words
 
 
-def _table(quote: dict[str, Any]) -> str:
-    rows = [["", "QNUTE", "closed form", "difference"]]
-    for name in (name for name in quote if not name.startswith("exact_")):
+def _table(quote: dict[str, Any], comparison: str) -> str:
+    rows = [["", "QNUTE", comparison, "difference"]]
+    for name in (name for name in quote if f"exact_{name}" in quote and quote[name] is not None):
         ours, exact = quote[name], quote[f"exact_{name}"]
         label = "theta (per year)" if name == "theta" else name
         beside = ["none", ""] if exact is None else [f"{exact:#.7g}", f"{ours - exact:+.1e}"]
         rows.append([label, f"{ours:#.7g}", *beside])
+    if quote.get("sampling_error") is not None:
+        rows.insert(2, ["", "", f"± {quote['sampling_error']:.1e}", ""])
     return aligned(rows, text_columns=1)
 
 

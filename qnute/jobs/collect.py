@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from qnute.analysis.catalog import FIGURE_FORMATS, FIGURES, TABLE_FORMATS
+from qnute.analysis.catalog import BOUNDARY_TABLE, FIGURE_FORMATS, FIGURES, TABLE_FORMATS
 from qnute.errors import StoreError
 from qnute.jobs.reporting import job_log, log
 from qnute.jobs.start_up import job_parser
@@ -37,7 +37,7 @@ def collect_study(stamp: Path, members: Mapping[str, str | None], cases: CaseTab
     remove_stamps(folder)
     # Whatever was made from the old tables must not outlive them, even if this job fails.
     outdated = [f"figures/{name}.{form}" for name in FIGURES for form in FIGURE_FORMATS]
-    for name in outdated + [f"fidelity_table.{form}" for form in TABLE_FORMATS]:
+    for name in [*outdated, BOUNDARY_TABLE, *(f"fidelity_table.{form}" for form in TABLE_FORMATS)]:
         (folder / name).unlink(missing_ok=True)
     write_study(map(outcome, members), folder, cases)
     replace_stamp(stamp, " ".join(failed))

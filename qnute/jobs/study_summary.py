@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from textwrap import wrap
 
+from qnute.analysis.catalog import BOUNDARY_TABLE
 from qnute.analysis.study_data import StudyData, how_judged, shared_help
 from qnute.analysis.tables import short_view
 from qnute.errors import StoreError
@@ -47,7 +48,7 @@ def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
         lines.append(f"{diverged} of {len(data.runs)} runs diverged.")
     if any(run["warnings"] or run["cause"] for run in data.runs):
         lines.append("The columns `warnings` and `cause` of fidelity_table.csv explain each note.")
-    products = ("fidelity_table.md", "figures", "runs.parquet")
+    products = ("fidelity_table.md", BOUNDARY_TABLE, "figures", "runs.parquet")
     present = [name + "/" * ("." not in name) for name in products if (plan.folder / name).exists()]
     lines.append(f"The results are in {plan.folder}/: {', '.join(present)} and more.")
     return "\n".join(line for line in [*lines, failures_in_words(plan) or None] if line is not None)

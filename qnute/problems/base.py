@@ -40,6 +40,7 @@ class Problem(Component, ABC):
         "delta": (1,),
         "gamma": (2,),
     }
+    comparison: ClassVar[str] = "closed form"  # what `exact_greeks` come from
     has_series: ClassVar[bool] = False  # whether it can be built in the spectral basis
     on_grid: ClassVar[bool] = True  # whether its axes are continuous, and more qubits refine them
     may_seek_ground_state: ClassVar[bool] = False
@@ -79,6 +80,15 @@ class Problem(Component, ABC):
     def point(self) -> tuple[float, ...] | None:
         """Today's place on the grid, if u is a price. A problem on two axes must give its own."""
         return (self.run.spot,) if self.run.spot and len(self.model.axes) == 1 else None
+
+    @property
+    def has_spot(self) -> bool:
+        # Whether `point` is the user's, and the price there is wanted.
+        return self.run.spot is not None
+
+    def uncertainties(self) -> Mapping[str, float]:
+        # The standard errors of `exact_greeks`, if they are sampled.
+        return {}
 
     def exact_greeks(self) -> dict[str, float] | None:
         """The price, delta, gamma and theta at `point`, if they have a closed form."""
@@ -147,9 +157,8 @@ class Problem(Component, ABC):
     def faults(cls, run: Parameters) -> Iterable[str]:
         least = _LEAST_QUBITS_AN_AXIS * (axes := cls.count_axes(run))
         if cls.on_grid and run.qubits < least:
-            fault = (
-                "not allowed on a grid" if axes == 1 else "too few for two axes, which share them"
-            )
+            shared = f"too few for {'two' if axes == 2 else axes} axes, which share them"
+            fault = "not allowed on a grid" if axes == 1 else shared
             yield f"qubits: {run.qubits} is {fault}; give at least {least}."
         if run.basis == "spectral" and not cls.has_series:
             yield not_diagonal(f"for problem: {cls.name}")

@@ -51,6 +51,7 @@ class Model:
     # Errors are judged against the solution's largest value, or this if it is smaller.
     typical_size: float = np.inf
     cautions: list[str] = field(default_factory=list)
+    marks: tuple[str, ...] = ()  # the names of those that its events may leave
     # The points whose values are the answer, and so are stored and give the error columns. Any
     # others are working space, such as the plain option that a knock-in turns into.
     shown: slice = field(default_factory=lambda: slice(None))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -73,14 +73,13 @@ class SeriesModel(Model):
 
 
 def series_model(
-    expand: Callable[[Parameters], Expansion],
+    expansion: Expansion,
     run: Parameters,
     axes: Mapping[str, Points],
     start: Values,
     **details: Any,
 ) -> SeriesModel:
     """`details` are further fields of `Model`."""
-    expansion = expand(run)
     coefficients, rates = expansion.coefficients, expansion.rates
     initial = np.abs(coefficients)
     initial[initial <= _ROUNDING * initial.max()] = 0
@@ -92,18 +91,28 @@ def series_model(
         lambda piece: Operator.from_diagonal(rates[piece]),
         *(run.maturity, run.steps, run.grading),
     )
-    points, weight = list(axes.values()), details.get("weight", 1.0)
     return SeriesModel(
         axes=axes,
         initial=initial.astype(rates.dtype),
         schedule=schedule,
         anchor=None if run.rescale == "norm" else _leading_mode(expansion, initial, run.maturity),
-        cautions=list(_cautions(expand, run, points, start, weight)),
         expansion=expansion,
         signs=signs,
         start=start,
         **details,
     )
+
+
+def checked_series(
+    expand: Callable[[Parameters], Expansion],
+    run: Parameters,
+    axes: Mapping[str, Points],
+    start: Values,
+    **details: Any,
+) -> SeriesModel:
+    """With a caution if even its exact solution misses that of a much longer series."""
+    model = series_model(expand(run), run, axes, start, **details)
+    return replace(model, cautions=list(_cautions(expand, run, model)))
 
 
 def not_diagonal(cause: str) -> str:
@@ -127,17 +136,14 @@ def _leading_mode(expansion: Expansion, initial: Array, time: float) -> Anchor:
 
 
 def _cautions(
-    expand: Callable[[Parameters], Expansion],
-    run: Parameters,
-    points: Sequence[Points],
-    start: Values,
-    weight: Array | float,
+    expand: Callable[[Parameters], Expansion], run: Parameters, model: SeriesModel
 ) -> Iterator[str]:
-    """If even the exact series misses a much longer one, with a remedy that has been tried."""
+    """Each remedy has been tried."""
+    points, start, weight = list(model.axes.values()), model.start, model.weight
     today, step = np.array([run.maturity]), len(points)
 
     def last_values(**changes: Any) -> Array:
-        expansion = expand(run.replace(**changes))
+        expansion = expand(run.replace(**changes)) if changes else model.expansion
         with np.errstate(all="ignore"):
             grown = expansion.coefficients * np.exp(expansion.exponents(today))
             return np.asarray(expansion.values(points, today, grown)[0] / weight)
@@ -153,7 +159,7 @@ def _cautions(
     walls_are_near = run.walls and np.abs(last_values(qubits=most) - truth).max() > allowed
     fault = "the series' walls are too near" if walls_are_near else "the series has too few modes"
     remedy = f"none of up to {most - step} qubits mends it"
-    tried = expand(run).walls_to_try(run)
+    tried = model.expansion.walls_to_try(run)
     for qubits, walls in product(range(run.qubits, most - step + 1), tried):
         if np.abs(last_values(qubits=qubits, walls=walls) - truth).max() <= allowed:
             changes = {"qubits": qubits, "walls": walls}.items()

@@ -14,13 +14,14 @@ from qnute.backends.shots import Shots
 from qnute.backends.statevector import StateVector
 from qnute.declarations import Component
 from qnute.problems.operator.problem import OwnOperator
+from qnute.problems.options.basket.problem import Basket
 from qnute.problems.options.models.black_scholes import BlackScholes
 from qnute.problems.options.models.heston import Heston
 from qnute.problems.options.models.two_assets import TwoAssets
 from qnute.problems.pde.problem import Pde
 
 BUILT_IN: list[type[Component]] = [
-    *(BlackScholes, TwoAssets, Heston, Pde, OwnOperator),
+    *(BlackScholes, TwoAssets, Heston, Basket, Pde, OwnOperator),
     *(Joint, Split, Nonlocal, Staircase, Variational),
     *(FirstOrder, Exponential, Diagonal),
     *(StateVector, Shots, Aer, Ibm),

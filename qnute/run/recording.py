@@ -141,6 +141,8 @@ class Recorder:
             "substeps": gather(steps, "substeps"),
             "readout_error": np.abs(values - unread).max(axis=1),
         }
+        for name in model.marks:
+            per_step[name] = np.array([step.marks.get(name, np.nan) for step in steps])
         per_point = {
             **{name: np.broadcast_to(at, ours.shape) for name, at in self._coordinates.items()},
             "value": values * weight,

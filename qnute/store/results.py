@@ -9,6 +9,8 @@ import pyarrow as pa
 
 from qnute.errors import StoreError
 from qnute.problems.model import COORDINATES
+from qnute.problems.options.events import BOUNDARY
+from qnute.store.boundaries import exercise_boundary
 from qnute.store.parquet import open_table, with_columns_of
 from qnute.store.schemas import SCHEMAS, runs_schema
 
@@ -59,6 +61,12 @@ class Results:
         return self._read("solution")
 
     @cached_property
+    def exercise_boundary(self) -> pd.DataFrame:
+        """For each run and calendar `time`, the prices `below` and `above` which to exercise."""
+        frame: pd.DataFrame = exercise_boundary(self._table("fidelities")).to_pandas()
+        return frame
+
+    @cached_property
     def cases(self) -> pd.DataFrame:
         """One row for each row of the study's sheet and run that it gave."""
         if not self._has_sheet:
@@ -80,10 +88,10 @@ class Results:
 
     def _read(self, name: str) -> pd.DataFrame:
         table = self._table(name, "Options have `prices`, and other problems `solution`. ")
-        # Only a problem with further axes has these.
+        # Only a problem with further axes has these, or one with early exercise.
         flat = [
             axis
-            for axis in COORDINATES[1:]
+            for axis in (*COORDINATES[1:], *BOUNDARY)
             if axis in table.schema.names and table[axis].null_count == len(table)
         ]
         table = table.drop_columns(flat)

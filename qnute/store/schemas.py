@@ -21,6 +21,7 @@ SCHEMAS = {
         (float, "fidelity state_fidelity ideal_fidelity frozen_fidelity norm"),
         (float, "expectation expectation_imag residual"),
         (int, "substeps"),
+        (float, "exercise_time exercise_below exercise_above"),
     ),
     "prices": _schema(*_KEY, (float, "x y z price grid_price exact_price")),
     "solution": _schema(

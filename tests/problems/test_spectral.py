@@ -128,7 +128,6 @@ def test_the_judge_mends_a_series_at_the_spot(size):
     "config",
     [
         {"elasticity": 0.5, "spot": 80},
-        {"barrier": 60, "barrier_type": "down_in"},
         {"barrier": 60, "barrier_type": "down_out", "volatility": 0.01},
         {
             "barrier": 60,

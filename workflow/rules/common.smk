@@ -16,7 +16,7 @@ CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 if (CHECKOUT / "qnute" / "__init__.py").exists():
     sys.path.insert(0, str(CHECKOUT))
 
-from qnute.analysis.catalog import FIGURE_FORMATS, TABLE_FORMATS, figures_for
+from qnute.analysis.catalog import FIGURE_FORMATS, figures_for, tables_for
 from qnute.bundle import PAPER_STUDY, share_checkout_with_jobs
 from qnute.errors import InputError, QnuteError
 from qnute.jobs import reporting
@@ -162,7 +162,7 @@ STUDY = f"<results>/{PLAN.study.settings.study}"
 def products():
     files = [f"{STUDY}/{PLAN.stamp}"]
     files += [f"{STUDY}/{table}.parquet" for table in PLAN.tables]
-    files += [f"{STUDY}/fidelity_table.{form}" for form in TABLE_FORMATS]
+    files += [f"{STUDY}/{name}" for name in tables_for(PLAN.study)]
     for figure in figures_for(PLAN.study):
         files += [f"{STUDY}/figures/{figure}.{form}" for form in FIGURE_FORMATS]
     return files

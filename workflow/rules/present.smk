@@ -9,12 +9,12 @@ rule write_table:
     output:
         [
             report(
-                f"{STUDY}/fidelity_table.{form}",
+                f"{STUDY}/{name}",
                 caption="../report/table.rst",
                 category="Tables",
-                labels={"format": form},
+                labels={"table": name},
             )
-            for form in TABLE_FORMATS
+            for name in tables_for(PLAN.study)
         ],
     log:
         f"{STUDY}/logs/table.log",

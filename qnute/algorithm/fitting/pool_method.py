@@ -63,6 +63,10 @@ class PoolMethod(Method):
     def move(self, piece: Piece) -> Move:
         return Move(float(np.prod([move.growth for move in self.step([piece])])))
 
+    def restart(self, state: State) -> None:
+        self.backend.prepare(state)
+        self.memory["witness"] = state
+
     def masks(self, generator: Operator) -> Masks:
         return self._masks(generator)
 

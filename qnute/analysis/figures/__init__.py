@@ -15,6 +15,7 @@ DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "solution": curves.solution,
     "fidelity_time": curves.fidelity_time,
     "expectation": curves.expectation,
+    "exercise_boundary": curves.exercise_boundary,
     "fidelity": sweeps.fidelity,
     "price_error": sweeps.price_error,
     "convergence": sweeps.convergence,
@@ -24,7 +25,7 @@ DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "greeks": sweeps.greeks,
     "maps": maps.maps,
 }
-_WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps")
+_WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps", "exercise_boundary")
 
 
 def draw_figure(data: StudyData, name: str) -> None:

@@ -26,7 +26,7 @@ _MOST_COLUMNS = 4
 _LEAST_IN_A_NOTE, _MOST_CASES = 3, 4
 _NAMED_BY_VALUE = (
     *("option", "method", "stepper", "estimator"),
-    *("backend", "device", "circuit", "problem"),
+    *("backend", "device", "circuit", "problem", "exercise"),
 )
 
 Item = TypeVar("Item")
@@ -50,6 +50,10 @@ def with_free_axes(data: StudyData) -> tuple[StudyData, list[str]]:
     An axis that has one value for each method, or for each contract, only describes it.
     """
     view, notes = copy(data), []
+    if "assets" in data.axes and len(group_by(data.runs, ["assets", "qubits"])) == len(
+        group_by(data.runs, ["assets"])
+    ):
+        view.axes = [name for name in data.axes if name != "qubits"]  # which only count the assets
     for leader in dict.fromkeys(["method", "option", *data.axes]):
         if leader not in view.axes:
             continue
@@ -95,7 +99,7 @@ def arrange(
     notes = []
     if len(finished) < len(runs):
         notes.append(f"Not shown: {unfinished_in_words(runs, 'runs ')}.")
-    by_size = len({run["qubits"] for run in runs}) > 1
+    by_size = len({run["qubits"] for run in runs}) > 1 and "assets" not in data.axes
 
     def labelled(names: Sequence[str]) -> list[str]:
         parts = ((_label(run, name, by_size) for name in names) for run in finished)

@@ -8,6 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from qnute.algebra.vectors import unit_rows
+from qnute.analysis.boundaries import boundaries_of, exercisable
 from qnute.analysis.figures.arrangement import Arrangement, arrange
 from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
 from qnute.analysis.figures.references import Curve, distinct, slice_of, true_curve
@@ -28,7 +29,7 @@ def prices(data: StudyData) -> Canvas:
         strikes = {strike for run in members for strike in problem_of(run).strikes(run)}
         for strike in strikes:
             axes.axvline(strike, zorder=0, **_STRIKE)
-        canvas.explain("strike", _STRIKE)
+            canvas.explain("strike", _STRIKE)
         # An automatic grid reaches far past the strikes, where prices are straight lines.
         reach = 2 * max([*strikes, *(run["spot"] or 0 for run in members)])
         if reach and all(run["x_max"] is None for run in members):
@@ -80,6 +81,27 @@ def expectation(data: StudyData) -> Canvas:
         for energy in energies - {None}:
             canvas.panels[title][0].axhline(-energy, **REFERENCE)
             canvas.explain("minus the ground energy", REFERENCE)
+    return canvas
+
+
+def exercise_boundary(data: StudyData) -> Canvas:
+    arrangement = arrange(data, exercisable(data), prefer=["exercise", "dividends"])
+    canvas, rows = Canvas(arrangement), boundaries_of(data, arrangement.runs).to_pandas()
+    for title, panel in arrangement.panels.items():
+        [axes], members = canvas.panels[title], [run for runs in panel.values() for run in runs]
+        for label, runs in panel.items():
+            own = rows[rows["run_id"].isin([run["run_id"] for run in runs])]
+            # Points alone, as a line would bridge the times at which exercise never pays.
+            style: Style = canvas.style(label) | {"linestyle": "none"}
+            canvas.explain(label or "QNUTE", style)
+            size = 4 if len(own) <= 4 * _MARKERS_PER_CURVE else 1.5
+            axes.plot(own["time"], own[["below", "above"]], markersize=size, **style)
+        for strike in {strike for run in members for strike in problem_of(run).strikes(run)}:
+            axes.axhline(strike, zorder=0, **_STRIKE)
+        canvas.explain("strike", _STRIKE)
+        last = max(run["maturity"] for run in members)
+        axes.set(xlabel="Years from today", ylabel="Asset price", xlim=(-0.02 * last, 1.02 * last))
+    canvas.notes.append("Exercise pays beyond the points, away from the strike.")
     return canvas
 
 

@@ -44,7 +44,7 @@ class XAxis:
         self._words = list(dict.fromkeys(value_text(run, name) for run in runs))
         self._places = {word: place for place, word in enumerate(self._words)}
         self.values = sorted({self.position(run) for run in runs}) or [0]
-        self._stepped = not self.numeric or name in ("qubits", "domain_size")
+        self._stepped = not self.numeric or name in ("qubits", "domain_size", "assets")
         self.log = not self._stepped and self.values[-1] >= 15 * self.values[0] > 0
 
     def position(self, run: Row) -> float:

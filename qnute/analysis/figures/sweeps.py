@@ -69,10 +69,10 @@ def greeks(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["spot"] is not None]
     x = "spot" if "spot" in data.axes else _x_axis(data)
     arrangement = arrange(data, runs, x=x, prefer=_LINES)
-    measures = []
+    measures, comparisons = [], sorted({problem_of(run).comparison for run in runs})
     for name, label in _GREEKS.items():
         if name == "delta" or any(run.get(name) is not None for run in runs):
-            exact = Baseline("closed form", itemgetter(f"exact_{name}"), REFERENCE)
+            exact = Baseline(" or ".join(comparisons), itemgetter(f"exact_{name}"), REFERENCE)
             measures.append(Measure(label, itemgetter(name), [exact], log=False))
     return plot_sweep(arrangement, x, measures)
 
@@ -169,6 +169,8 @@ def _x_axis(data: StudyData) -> str:
         name for name in data.axes if all(type(run[name]) in (int, float) for run in data.runs)
     ]
     counts = {name: len({run[name] for run in data.runs}) for name in numeric or data.axes}
+    if "assets" in counts:
+        return "assets"
     if not counts or (
         "qubits" in counts and max(counts.values()) <= max(MOST_SERIES, counts["qubits"])
     ):

@@ -1,4 +1,4 @@
-"""The contracts and curves that a study defines."""
+"""The contracts, curves and dividend schedules that a study defines."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,12 +9,15 @@ from qnute.errors import InputError
 from qnute.inputs.library import MOST_ENTRIES, Library, is_list_of, pairs_in
 from qnute.inputs.values import convert
 from qnute.inputs.words import plain_word
+from qnute.problems.options.choices import problems_with
 from qnute.problems.options.contracts.legs import CONTRACTS, LEG_TYPES
 from qnute.problems.options.parameters import CASH, CONSTANTS, CURVES, STRIKE
 from qnute.problems.parameters import COEFFICIENT
 
 _LETTERS = {"c": "call", "p": "put"}
 _TIME = Parameter("time", 0.0, at_least=0, at_most=1e9)
+_CASH_DIVIDEND = Parameter("dividend", 0.0, at_least=0, at_most=1e12)
+_SHARE = Parameter("dividend's share", 0.0, at_least=0, at_most=0.99, percent=True)
 _LEG_KEYS = {
     "type": Parameter("type", None, kind=str, required=True, choices=LEG_TYPES),
     "strike": replace(STRIKE, default=None, required=True),
@@ -38,7 +41,12 @@ def resolve_contract(run: Parameters, library: Library) -> None:
     if plain_word(run.option) in CONTRACTS:
         run.option = plain_word(run.option)
     else:
-        run.option = library.find("option", run.option, "contracts", tuple(CONTRACTS))
+        try:
+            run.option = library.find("option", run.option, "contracts", tuple(CONTRACTS))
+        except InputError as error:
+            elsewhere = problems_with(run.option)
+            fault = str(error).partition(" Did you mean")[0] if elsewhere else error
+            raise InputError(f"{fault}{elsewhere}") from None
         run.definitions["option"] = library.parsed("contracts", "option", run.option, _legs)
 
 
@@ -51,6 +59,31 @@ def resolve_curves(run: Parameters, library: Library) -> None:
             )
             run.definitions[curve] = library.parsed("curves", curve, name, parse)
             setattr(run, curve, name)
+
+
+def resolve_dividends(run: Parameters, library: Library) -> None:
+    if run.dividends is not None:
+        section = "dividend_schedules"
+        run.dividends = library.find("dividends", run.dividends, section)
+        run.definitions["dividends"] = library.parsed(
+            section, "dividends", run.dividends, _payments
+        )
+
+
+def _payments(content: object) -> list[list[float]]:
+    """Each is its time, its cash and its share of the price."""
+    payments = []
+    for time, amount in pairs_in(content, "times, each with a dividend, such as {0.5: 2, 1: 3%}"):
+        is_share = str(amount).strip().endswith("%")
+        size = convert(_SHARE if is_share else _CASH_DIVIDEND, amount)
+        payments.append([convert(_TIME, time), *([0.0, size] if is_share else [size, 0.0])])
+    return _by_time(payments)
+
+
+def _by_time(entries: list[list[float]]) -> list[list[float]]:
+    if len({time for time, *_ in entries}) < len(entries):
+        raise InputError("a time is given twice. Keep one.")
+    return sorted(entries)
 
 
 def _legs(content: object) -> list[list[Any]]:
@@ -76,11 +109,9 @@ def _legs(content: object) -> list[list[Any]]:
 
 def _knots(content: object, key: Parameter) -> list[list[float]]:
     pairs = pairs_in(content, "times, each with the value from then on, such as {0: 2%, 1.5: 3%}")
-    knots = sorted([convert(_TIME, time), convert(key, value)] for time, value in pairs)
+    knots = _by_time([[convert(_TIME, time), convert(key, value)] for time, value in pairs])
     if knots[0][0] != 0:
         raise InputError(
             f"it starts at time {knots[0][0]:g}. Each value holds from its time on, so start at 0."
         )
-    if len({time for time, _ in knots}) < len(knots):
-        raise InputError("a time is given twice. Keep one.")
     return knots

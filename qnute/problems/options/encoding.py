@@ -49,8 +49,8 @@ class KnockOut(Encoding):
         self.spare = np.zeros(len(x), dtype=bool)
         if not self.values.any():
             # It can never pay, but a state cannot be zero. So its far end holds a bond.
-            self.shown = slice(-1) if barrier.side > 0 else slice(1, None)
-            self.spare[-1 if barrier.side > 0 else 0] = True
+            self.shown = slice(1, None) if barrier.low < 0 else slice(-1)
+            self.spare[0 if barrier.low < 0 else -1] = True
             self.values[self.spare] = size
 
     def joined(self, generator: GeneratorOn) -> Operator:
@@ -88,7 +88,8 @@ class KnockIn(Encoding):
         [ plain, up to B | waiting, above B | plain, above B ]
 
     The first two parts are the price at every x, and are shown. The third is working space. It
-    runs backwards, as a smoother state needs narrower gates.
+    runs backwards, as a smoother state needs narrower gates. With a second barrier the plain
+    contract shows again above that.
     """
 
     def __init__(self, x: Points, payoff: Values, barrier: Barrier, waiting: Points) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.problems.options.contracts.barrier import Barrier
+from qnute.problems.options.contracts.dividends import NO_DIVIDENDS, Dividends
 from qnute.problems.options.contracts.legs import Leg
 from qnute.problems.options.judge import LIMITS
 from qnute.problems.options.local_volatility import LocalVolatility
@@ -34,15 +35,17 @@ class PriceGrid:
         barrier: Barrier | None = None,
         *,
         jumps: float = 0.0,
+        dividends: Dividends = NO_DIVIDENDS,
     ) -> None:
         self._run, self._volatility, self._barrier, self._jumps = run, volatility, barrier, jumps
         self._all_strikes = sorted({leg.strike for leg in legs})
         self._strikes = list(filter(self._is_needed, self._all_strikes))
         self._spots = [run.spot] if run.spot is not None and self._is_needed(run.spot) else []
-        self._landmarks = [*self._strikes, *self._spots, *([barrier.level] if barrier else [])]
+        self._landmarks = [*self._strikes, *self._spots, *(barrier.levels if barrier else [])]
         market = volatility.market
         self._deviation = market.whole_deviation
-        self._travel = market.travel()
+        self._travel, self._cash = market.travel(), dividends.cash
+        self._travel[1] += dividends.kink_travel(min(self._landmarks))
         self.x, self.waiting = self._lines(*self._bounds())
 
     def cautions(self) -> list[str]:
@@ -120,12 +123,14 @@ class PriceGrid:
             )
         span = f"the grid, which runs from x_min = {low:g} to x_max = {high:g}"
         outside = []
-        if barrier:
-            low = max(low, barrier.level) if barrier.ends_the_grid(-1) else low
-            high = min(high, barrier.level) if barrier.ends_the_grid(1) else high
-            at_an_end = barrier.level == (low if barrier.side > 0 else high) and low < high
-            if not (low < barrier.level < high if barrier.knocks_in else at_an_end):
-                outside.append(f"barrier: {barrier.level:g}")
+        for end, level in barrier.ends.items() if barrier else ():
+            name = "barrier" if run.barrier else "barrier_low" if end < 0 else "barrier_high"
+            is_inside = low < level < high
+            if barrier and barrier.ends_the_grid(end):
+                low, high = (max(low, level), high) if end < 0 else (low, min(high, level))
+                is_inside = level == (low if end < 0 else high) and low < high
+            if not is_inside:
+                outside.append(f"{name}: {level:g}")
         outside += [f"strike: {each:g}" for each in self._strikes if not low < each < high]
         outside += [f"spot: {each:g}" for each in self._spots if not low <= each <= high]
         if outside:

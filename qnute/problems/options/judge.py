@@ -23,8 +23,15 @@ class Limits(NamedTuple):
     negligible_derivative: float
 
 
-LIMITS = {1: Limits(9, 12, 1e-6, 1e-6), 2: Limits(12, 14, 1e-5, 1e-4)}  # by the number of axes
+# By the number of axes. The last serves any more.
+LIMITS = {
+    1: Limits(9, 12, 1e-6, 1e-6),
+    2: Limits(12, 14, 1e-5, 1e-4),
+    3: Limits(12, 16, 1e-5, 1e-4),
+}
+_SIGNIFICANT = 4  # standard errors of a sampled comparison
 _LEAST_JUDGING_STEPS = 50  # for a generator that changes all the time
+_STEPWISE_STEPS, _MOST_STEPWISE_STEPS = (256, 50), 2000  # on one axis and on two
 _MOST_FITTED_QUBITS = 10  # beyond which only a staircase is quick; one of n/2 + 1 is exact
 _SAFETY = 1.1  # an advised grid must be this much better than it need be
 
@@ -33,11 +40,20 @@ class Judge:
     """Of a run's last state times its norm, and of the exact solution on the same grid."""
 
     def __init__(self, problem: Problem, ours: Array, on_grid: Array) -> None:
-        self._problem, self._run, self._axes = problem, problem.run, len(problem.model.axes)
+        self._problem, self._run, self._axes = (
+            problem,
+            problem.run,
+            max(len(problem.model.axes), problem.count_axes(problem.run)),
+        )
         self._ours, self._on_grid = problem.greeks(ours), problem.greeks(on_grid)
         self._exact = problem.exact_greeks()
-        self._limits = LIMITS[min(self._axes, 2)]
-        self._is_sampled = isinstance(problem.model.schedule, SampledSchedule)
+        self._limits = LIMITS[min(self._axes, max(LIMITS))]
+        schedule = problem.model.schedule
+        # An event after each step errs in proportion to the step, and is slow to follow.
+        self._is_stepwise = schedule.events.after_each_step is not None
+        self._steps_matter = self._is_stepwise or isinstance(schedule, SampledSchedule)
+        if self._is_stepwise:
+            self._limits = self._limits._replace(most_qubits=self._limits.judging_qubits)
         self._fault: Exception | None = None
         try:
             self._truth = self._exact or self._extrapolated()
@@ -47,7 +63,7 @@ class Judge:
     def columns(self) -> dict[str, float | None]:
         exact = {f"exact_{name}": (self._exact or {}).get(name) for name in self._ours}
         gap = None if self._fault else abs(self._ours["price"] - self._truth["price"])
-        return {"spot_error": gap} | ({} if self._run.spot is None else exact | self._ours)
+        return {"spot_error": gap} | (exact | self._ours if self._problem.has_spot else {})
 
     def cautions(self, causes: list[str]) -> list[str]:
         """`causes` are those of the algorithm's error, as against the grid's."""
@@ -63,27 +79,28 @@ class Judge:
             blame = "a cause too" if remedies else "the cause"
             remedies.append(f"The {culprit} is {blame}{self._grid_remedy()}")
         shares = ", ".join(f"{name} by {miss}" for name, miss in misses.items())
-        where = "at the money" if self._run.spot is None else "at the spot"
-        judge = "the closed form" if self._exact else "a finer classical solution"
+        where = "at the spot" if self._problem.has_spot else "at the money"
+        judge = f"the {self._problem.comparison}" if self._exact else "a finer classical solution"
         return [
             f"do not trust {' or '.join(misses)} {where}, which miss {judge}: {shares}. "
             + " ".join(remedies)
         ]
 
     def _extrapolated(self) -> Greeks:
-        """From two finer grids, as halved cells and steps err a quarter as much."""
+        """From two finer grids, the second of which errs a quarter as much."""
         limits = self._limits
         qubits = min(max(self._run.qubits + self._axes, limits.judging_qubits), limits.most_qubits)
         steps = max(self._run.steps // 2, _LEAST_JUDGING_STEPS)
+        steps, more = (_STEPWISE_STEPS[self._axes > 1], 4) if self._is_stepwise else (steps, 2)
         grid = self._problem.judging_grid()
         coarse = self._solved(grid | {"qubits": qubits - self._axes, "steps": steps})
-        fine = self._solved(grid | {"qubits": qubits, "steps": 2 * steps})
+        fine = self._solved(grid | {"qubits": qubits, "steps": more * steps})
         return {name: (4 * fine[name] - coarse[name]) / 3 for name in fine}
 
     def _solved(self, changes: dict[str, Any]) -> Greeks:
         """Classically, on another grid."""
         plain = {"rescale": "norm", "readout": "signed"} | (
-            {} if self._is_sampled else {"steps": 1}
+            {} if self._steps_matter else {"steps": 1}
         )
         problem = type(self._problem)(self._run.replace(**changes | plain))
         return problem.greeks(solution(problem.model.schedule, problem.model.initial))
@@ -93,12 +110,13 @@ class Judge:
         problem, limits, misses = self._problem, self._limits, {}
         for name, value in ours.items():
             orders = problem.derivatives.get(name, ())
-            if self._run.spot is None and (name == "theta" or sum(orders) > 1):
+            if not problem.has_spot and (name == "theta" or sum(orders) > 1):
                 continue  # they are not reported, and the price and its slopes show a poor grid
             unit = problem.model.size / math.prod(map(pow, problem.point or (), orders))
             gap, exact = abs(value - truth[name]), abs(truth[name])
             negligible = limits.negligible_derivative if orders else limits.negligible_price
-            if not strictness * gap <= max(TRUSTED_ERROR * exact, negligible * abs(unit)):
+            noise = _SIGNIFICANT * problem.uncertainties().get(name, 0.0)
+            if not strictness * gap <= max(TRUSTED_ERROR * exact, negligible * abs(unit), noise):
                 misses[name] = f"{100 * gap / exact:.3g}%" if gap < 9 * exact else f"{gap:.2g}"
         return misses
 
@@ -121,10 +139,12 @@ class Judge:
         run, axes = self._run, self._axes
         finer = range((run.qubits // axes + 1) * axes, self._limits.most_qubits + 1, axes)
         more_steps = max(4 * run.steps, 2 * _LEAST_JUDGING_STEPS)
+        if self._is_stepwise:
+            more_steps = max(min(more_steps, _MOST_STEPWISE_STEPS), run.steps)
         tried: list[dict[str, Any]] = [{}]
         for qubits in (run.qubits, *finer):
             for grid in self._problem.better_grids(qubits):
-                for steps in (run.steps, more_steps) if self._is_sampled else (run.steps,):
+                for steps in (run.steps, more_steps) if self._steps_matter else (run.steps,):
                     if (changes := self._new(grid | {"steps": steps})) not in tried:
                         tried.append(changes)
                         yield changes

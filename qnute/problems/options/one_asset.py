@@ -12,7 +12,7 @@ from qnute.algebra.conversion import as_operator
 from qnute.declarations import Parameters
 from qnute.errors import InputError
 from qnute.problems.model import Curve, Model
-from qnute.problems.options.contracts.barrier import Barrier
+from qnute.problems.options.contracts.barrier import Barrier, barrier_faults
 from qnute.problems.options.encoding import ASSET_AXIS, Encoding, KnockIn, KnockOut
 from qnute.problems.options.grid import PriceGrid
 from qnute.problems.options.local_volatility import LocalVolatility, PowerLaw
@@ -58,8 +58,11 @@ class OneAsset(Option):
 
     @cached_property
     def price_grid(self) -> PriceGrid:
-        kind = UnevenGrid if self.barrier else PriceGrid
-        return kind(self.run, self.volatility, self.legs, self.barrier, jumps=self.jumps)
+        return self._grid_of(UnevenGrid if self.barrier or self.has_events else PriceGrid)
+
+    def _grid_of(self, kind: type[PriceGrid]) -> PriceGrid:
+        moves: dict[str, Any] = {"jumps": self.jumps, "dividends": self.dividends}
+        return kind(self.run, self.volatility, self.legs, self.barrier, **moves)
 
     def grid(self) -> Mapping[str, Points]:
         return {ASSET_AXIS: self.price_grid.x}
@@ -89,7 +92,7 @@ class OneAsset(Option):
 
     def exact_prices(self, encoding: Encoding) -> Curve | None:
         x, shown = encoding.x, encoding.shown
-        if self.closed_form(x[shown][:1], np.zeros(1)) is None:
+        if self.has_events or self.closed_form(x[shown][:1], np.zeros(1)) is None:
             return None
         hidden = np.delete(np.arange(len(x)), shown)
 
@@ -97,7 +100,7 @@ class OneAsset(Option):
             table = np.empty((len(times), len(x)))
             table[:, shown] = self.closed_form(x[shown], times)
             if isinstance(encoding, KnockIn):
-                plain = type(self)(self.run.replace(barrier=None))
+                plain = type(self)(self.run.replace(barrier_type=None))
                 table[:, hidden] = plain.closed_form(x[hidden], times)
             else:
                 table[:, hidden] = self.size * self.market.discount(times)[:, None]
@@ -112,7 +115,9 @@ class OneAsset(Option):
         if barrier and not barrier.knocks_in and barrier.is_touched(spot):
             return {"price": barrier.rebate, "delta": 0.0, "gamma": 0.0, "theta": 0.0}
         if barrier:  # prices have a kink there, so only the spot's own side counts
-            own = (barrier.is_touched(x) == barrier.is_touched(spot)) | (x == barrier.level)
+            edges = [-np.inf, *barrier.levels, np.inf]
+            at = int(spot > barrier.low > 0) + int(spot >= barrier.high)
+            own = (edges[at] <= x) & (x <= edges[at + 1])
             x, prices, growth = x[own], prices[own], growth[own]
         today = self.volatility.today(spot)
         if today.whole_deviation > _LARGE_DEVIATION and x[0] > 0:
@@ -125,7 +130,7 @@ class OneAsset(Option):
     def exact_greeks(self) -> dict[str, float] | None:
         time = self.run.maturity
         x, times = self.probes(), time * _TIME_PROBES
-        if (prices := self.closed_form(x, times)) is None:
+        if self.has_events or (prices := self.closed_form(x, times)) is None:
             return None
         return self.greeks_from([x], prices[-1], polynomial_weights(times - time)[1] @ prices)
 
@@ -182,5 +187,4 @@ class OneAsset(Option):
     @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:
         yield from super().faults(run)
-        if run.barrier is not None and run.barrier_type is None:
-            yield "barrier_type: is missing; give down_out, up_out, down_in or up_in."
+        yield from barrier_faults(run)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qnute.declarations import Condition, Parameter, unless_set, when, when_set
+from qnute.declarations import Condition, Parameter, unless_set, when
 from qnute.problems.options.contracts.legs import CONTRACTS
 from qnute.problems.parameters import X_MAX, X_MIN
 
@@ -18,7 +18,8 @@ CURVES = {
 }
 # What a price would be wrong without: each term of a contract, and whatever replaces a constant.
 # A problem that lacks one refuses it, if it has the parameter on the right.
-TERMS = {"barrier": "option", **CURVES}
+TERMS = dict.fromkeys(["barrier", "barrier_low", "barrier_high", "exercise", "dividends"], "option")
+TERMS |= CURVES
 TERMS |= dict.fromkeys(["volatility_surface", "elasticity"], "volatility")
 
 
@@ -82,7 +83,7 @@ SMOOTHING = Parameter("smoothing", True, "Average the payoff over the cell that 
 CORRELATION = Parameter(
     "correlation",
     0.0,
-    "Between the random moves of the two assets, or of the asset and its variance.",
+    "Between the random moves of any two assets, or of the asset and its variance.",
     aliases=("rho", "ρ"),
     symbol="ρ",
     at_least=-1,
@@ -103,6 +104,15 @@ OF_CONTRACTS = (
     CASH,
     SPOT,
 )
+_IS_DOUBLE = when("barrier_type", "double_out", "double_in")
+_IS_SINGLE = Condition("the barrier is not double", lambda run: not _IS_DOUBLE.holds(run))
+_HAS_BARRIER = Condition(
+    "a barrier is set", lambda run: run.barrier is not None or _IS_DOUBLE.holds(run)
+)
+# They also apply where nothing else would use them, so that a missing type is an error.
+_MAY_BE_DOUBLE = Condition(
+    "no single barrier is set", lambda run: run.barrier is None or _IS_DOUBLE.holds(run)
+)
 OF_BARRIERS = (
     Parameter(
         "barrier",
@@ -110,15 +120,27 @@ OF_BARRIERS = (
         "The asset price that knocks the contract out or in, if it is ever touched.",
         kind=float,
         symbol="B",
+        applies=_IS_SINGLE,
         **PRICE,
     ),
     Parameter(
         "barrier_type",
         None,
-        "Whether the barrier is met on the way down or up, and ends or starts the contract.",
+        "Whether the barrier is below, above or on both sides, and ends or starts the contract.",
         kind=str,
-        choices=("down_out", "up_out", "down_in", "up_in"),
-        applies=when_set("barrier"),
+        choices=("down_out", "up_out", "down_in", "up_in", "double_out", "double_in"),
+        applies=_HAS_BARRIER,
+    ),
+    *(
+        Parameter(
+            f"barrier_{end}",
+            None,
+            f"The {word} level of a double barrier.",
+            kind=float,
+            applies=_MAY_BE_DOUBLE,
+            **PRICE,
+        )
+        for end, word in (("low", "lower"), ("high", "upper"))
     ),
     Parameter(
         "rebate",
@@ -126,8 +148,28 @@ OF_BARRIERS = (
         "Cash that a knock-out pays at the hit, or a knock-in at expiry if there was no hit.",
         at_least=0,
         at_most=PRICE["at_most"],
-        applies=when_set("barrier"),
+        applies=_HAS_BARRIER,
     ),
+)
+OF_EVENTS = (
+    Parameter(
+        "exercise",
+        "european",
+        "When the holder may take the payoff: at maturity alone, after any step, or on set dates.",
+        choices=("european", "american", "bermudan"),
+    ),
+    Parameter(
+        "exercises_per_year",
+        None,
+        "A Bermudan contract may be exercised at every multiple of one over this, in years from "
+        "today, and at maturity.",
+        kind=float,
+        required=True,
+        at_least=0.01,
+        at_most=366,
+        applies=when("exercise", "bermudan"),
+    ),
+    Parameter("dividends", None, "A name from `dividend_schedules`.", kind=str),
 )
 OF_LOCAL_VOLATILITY = (
     Parameter(
@@ -149,8 +191,9 @@ OF_LOCAL_VOLATILITY = (
 WALLS = Parameter(
     "walls",
     None,
-    "How many σ√T past the strikes a series ends. Automatic: as far as its modes can resolve, up "
-    "to 5.5; but 3 with shots or a pool with D < n, from 3 qubits on.",
+    "How many σ√T past the strikes, or a basket's spots, a series ends. Automatic: as far as its "
+    "modes can resolve, up to 5.5; but for one asset 3 with shots or a pool with D < n, from 3 "
+    "qubits on.",
     kind=float,
     at_least=0.1,
     at_most=40,
@@ -173,6 +216,7 @@ OF_ONE_ASSET = (*OF_CONTRACTS, *CONSTANTS.values(), *OF_GRIDS)
 OF_BLACK_SCHOLES = (
     *OF_CONTRACTS,
     *OF_BARRIERS,
+    *OF_EVENTS,
     RATE.when(unless_set("rate_curve")),
     VOLATILITY.when(unless_set("volatility_curve") & unless_set("volatility_surface")),
     DIVIDEND_YIELD.when(unless_set("dividend_curve")),
@@ -187,6 +231,8 @@ OF_BLACK_SCHOLES = (
 SECTIONS = {
     "contracts": "Named lists of legs, each with `type`, `strike` and `weight`.",
     "curves": "Named mappings from a calendar time to the value from then on.",
+    "dividend_schedules": "Named mappings from a calendar time to cash, such as `0.5`, or to a "
+    "share of the price, such as `3%`.",
 }
 AT_THE_SPOT = {
     name: meaning

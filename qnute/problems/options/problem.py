@@ -14,14 +14,23 @@ from qnute.algebra.conversion import as_operator
 from qnute.algebra.operator import Operator
 from qnute.algorithm.schedule import Schedule
 from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
-from qnute.errors import InputError, UnbuiltError
+from qnute.errors import InputError
 from qnute.problems.base import Problem
 from qnute.problems.model import Curve, Model
-from qnute.problems.options.contracts.legs import CONTRACTS, Leg, legs_of, payoff, size_of
+from qnute.problems.options.choices import refuse_unbuilt_terms
+from qnute.problems.options.contracts.dividends import Dividends
+from qnute.problems.options.contracts.legs import CONTRACTS, Leg, legs_of, line_at, payoff, size_of
 from qnute.problems.options.encoding import Encoding
+from qnute.problems.options.events import (
+    BOUNDARY,
+    event_faults,
+    events_of,
+    has_events,
+    is_exercised_at,
+)
 from qnute.problems.options.judge import LIMITS
 from qnute.problems.options.market import Market
-from qnute.problems.options.parameters import CURVES, OF_BLACK_SCHOLES, SECTIONS, TERMS
+from qnute.problems.options.parameters import CURVES, SECTIONS
 from qnute.types import Array, Points, Times, Values
 
 if TYPE_CHECKING:
@@ -36,7 +45,7 @@ class Option(Problem):
     """A model gives its `grid` and its `generator`. The contract is on the first axis's asset."""
 
     priced = True
-    sections = {"contracts": SECTIONS["contracts"]}
+    sections = {name: SECTIONS[name] for name in ("contracts", "dividend_schedules")}
     steady: ClassVar[bool] = False
     """Whether the generator changes only where the market's curves do, which saves time."""
 
@@ -47,6 +56,7 @@ class Option(Problem):
             for curve, constant in CURVES.items()
         )
         self.market = Market.from_curves(run.maturity, *curves)
+        self.has_events, self.dividends = has_events(run), Dividends.of(run)
 
     @abstractmethod
     def grid(self) -> Mapping[str, Points]: ...
@@ -99,7 +109,7 @@ class Option(Problem):
             return bond * market.discount(times)[:, None]
 
         starts, clock = market.starts.tolist(), (run.maturity, run.steps, run.grading)
-        return Model(
+        model = Model(
             axes=encoding.axes,
             initial=(encoding.values + bond) / weight,
             schedule=Schedule(starts, lambda piece: generator(starts[piece]), *clock)
@@ -111,7 +121,19 @@ class Option(Problem):
             weight=weight,
             typical_size=self.size,
             shown=encoding.shown,
+            marks=BOUNDARY if run.exercise != "european" else (),
         )
+        if self.has_events:
+            model.schedule.set_events(events_of(run, model, self.legs))
+        return model
+
+    def greeks(self, vector: Array) -> dict[str, float]:
+        if self.run.exercise == "american" and self.point:
+            cash, shares = line_at(self.legs, spot := self.point[0]).tolist()
+            if is_exercised_at(self.point, self.model, self.legs, vector):
+                # The equation does not hold there, and a polynomial would reach past the boundary.
+                return {"price": cash + shares * spot, "delta": shares, "gamma": 0.0, "theta": 0.0}
+        return super().greeks(vector)
 
     def results(self) -> Mapping[str, float | None]:
         bond = self.model.offset(np.zeros(1)).item()
@@ -121,22 +143,20 @@ class Option(Problem):
     def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
         from qnute.problems.options import definitions  # noqa: PLC0415 (loads pydantic)
 
-        cls.refuse_unbuilt_terms(given)
+        refuse_unbuilt_terms(cls, given)
         definitions.resolve_contract(run, library)
         if "curves" in cls.sections:
             definitions.resolve_curves(run, library)
+        definitions.resolve_dividends(run, library)
 
     @classmethod
-    def refuse_unbuilt_terms(cls, given: Mapping[str, Any]) -> None:
-        own = {getattr(key, "name", key) for key in cls.all_parameters()}
-        for key in OF_BLACK_SCHOLES:
-            is_given = given.get(key.name, key.default) != key.default
-            if is_given and key.name not in own and TERMS.get(key.name) in own:
-                raise UnbuiltError(key.name, cls.name)
+    def classical_help(cls, run: Parameters) -> str:
+        return "propagator" if has_events(run) else super().classical_help(run)
 
     @classmethod
     def faults(cls, run: Parameters) -> Iterable[str]:
         yield from super().faults(run)
+        yield from event_faults(run)
         possible = ["norm", "boundary"] if cls.count_axes(run) == 1 else ["norm"]
         if run.rescale not in possible and run.basis == "grid":
             lacks = "a Hermitian generator" if run.rescale == "ground_state" else "a known boundary"
@@ -154,6 +174,8 @@ class Option(Problem):
     @classmethod
     def resources(cls, run: Parameters, work: Work) -> Resources:
         needed = super().resources(run, work)
+        if run.exercise == "american":  # the reference and the judge's grids start anew each step
+            needed += Resources(0, 20 + run.steps * 1e-5 * 2**run.qubits)
         if cls.count_axes(run) == 1:
             return needed
         # The reference's LU factors, and those of the grids that the judge may try.

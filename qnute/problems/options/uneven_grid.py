@@ -21,6 +21,7 @@ _SHORT_OF_THE_END = 0.005  # where the grid stops, if the asset can reach 0 or i
 
 _LEAST_RELEVANCE = 0.1
 _WAITING_SHARE_ONCE_TOUCHED = 0.25
+_WAITING_FACTORS = {1: 1.0, 2: 1.2}  # by the number of barriers, found by trial
 _MOST_CLUSTERS = 16
 _LOG_SPAN = 60.0  # the farthest that the grid reaches past the landmarks, in ln x
 _MESH_POINTS = 1001  # around each landmark, for the integrals that place the grid's points
@@ -70,7 +71,8 @@ class UnevenGrid(PriceGrid):
         return (0.0 if low - deviations < self._y[0] else float(lowest)), float(highest)
 
     def _automatic_bounds(self) -> tuple[float, float]:
-        return self._reach(_REACH, self._landmarks)
+        low, high = self._reach(_REACH, self._landmarks)
+        return max(low - self._cash, 0.0), high
 
     def _lines(self, low: float, high: float) -> tuple[Points, Points | None]:
         size, barrier = 1 << self._run.qubits, self._barrier
@@ -79,20 +81,21 @@ class UnevenGrid(PriceGrid):
             return self._line(density, [low, high], size), None
         # Unless the spot has touched the barrier, the plain contract matters only from the hit.
         touched = bool(self._spots and barrier.is_touched(self._spots[0]))
-        start = self._spots if touched else [barrier.level]
+        start = self._spots if touched else barrier.levels
         share = _WAITING_SHARE_ONCE_TOUCHED
         if not touched:
             strikes = self._clustered_strikes()
             needed = max(self._relevance(self._backwards(each), start) for each in strikes)
-            share = 1 / (1 + math.sqrt(needed))
-        twice = int(np.clip(round(share * size), 1, size - 3))
-        plain = self._line(self._around_strikes(start), [low, barrier.level, high], size - twice)
-        ends = [barrier.level, high] if barrier.side > 0 else [low, barrier.level]
+            share = _WAITING_FACTORS[len(barrier.levels)] / (1 + math.sqrt(needed))
+        shared = len(barrier.levels)
+        twice = int(np.clip(round(share * size), 1, size - 2 - shared))
+        plain = self._line(self._around_strikes(start), [low, *barrier.levels, high], size - twice)
         density = self._around_barrier() + self._around_starts(self._spots)
-        return plain, self._line(density, ends, twice + 1)
+        ends = [max(low, barrier.low), min(high, barrier.high)]
+        return plain, self._line(density, ends, twice + shared)
 
     def _line(self, density: Array, fixed: list[float], size: int) -> Points:
-        """`size` points from the first of the `fixed` ones to the last, through any third."""
+        """`size` points from the first of the `fixed` ones to the last, through any between."""
         if self._run.grid == "linear":
             return place(size, fixed, LINEAR)
         prices = np.exp(self._mesh)
@@ -114,13 +117,14 @@ class UnevenGrid(PriceGrid):
         return sum(self._cluster(self._forwards(start)) for start in starts)
 
     def _around_barrier(self) -> Array:
-        if self._barrier is None:
-            return np.zeros_like(self._y)
-        path, level = self._backwards(self._barrier.level), np.full(2, self._barrier.level)
-        # A strong drift presses the price's whole rise into a layer beside the barrier.
-        layer = _CLUSTER_WIDTH / (1 + 2 * np.ptp(path))
-        density = self._cluster(path) + self._cluster(self._distance(level), layer) / layer
-        return np.asarray(self._relevance(path, self._spots) * density)
+        total = np.zeros_like(self._y)
+        for level in self._barrier.levels if self._barrier else ():
+            path, place = self._backwards(level), self._distance(np.full(2, level))
+            # A strong drift presses the price's whole rise into a layer beside the barrier.
+            layer = _CLUSTER_WIDTH / (1 + 2 * np.ptp(path))
+            density = self._cluster(path) + self._cluster(place, layer) / layer
+            total += self._relevance(path, self._spots) * density
+        return total
 
     def _forwards(self, price: float) -> Array:
         return self._distance(price / np.exp(self._travel[::-1]))
@@ -129,7 +133,7 @@ class UnevenGrid(PriceGrid):
         return self._distance(price * np.exp(self._travel))
 
     def _relevance(self, path: Array, starts: list[float]) -> float:
-        gap = sum(abs(y - np.clip(y, *path)) for y in map(self._distance, starts))
+        gap = min((abs(y - np.clip(y, *path)) for y in map(self._distance, starts)), default=0)
         return max(math.exp(-((gap / _RELEVANT) ** 2) / 2), _LEAST_RELEVANCE)
 
     def _cluster(self, path: Array, width: float = _CLUSTER_WIDTH) -> Array:

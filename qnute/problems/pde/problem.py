@@ -26,7 +26,7 @@ from qnute.problems.pde.parameters import PARAMETERS, TABULATED
 from qnute.problems.pde.profiles import PROFILES, Field, tabulated_initial
 from qnute.problems.pde.series import closed_form
 from qnute.problems.pde.source import split_off_source
-from qnute.problems.spectral import not_diagonal, series_model
+from qnute.problems.spectral import checked_series, not_diagonal
 from qnute.types import Values
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Pde(Problem):
         exact = closed_form(equation, field, source, run.maturity)
         if run.basis == "spectral":
             expand = partial(PdeExpansion, initial=field, source=source)
-            return series_model(expand, run, points, initial, exact=exact)
+            return checked_series(expand, run, points, initial, exact=exact)
         cautions = []
         if equation.can_oscillate:
             cautions.append(

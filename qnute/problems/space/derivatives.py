@@ -42,6 +42,16 @@ def derivative_at(
     return float(values.real.item())
 
 
+def interpolated(x: Points, values: Array, places: Points) -> Array:
+    """Along the last axis: cubic between the points, and linear beyond them."""
+    near = np.clip(np.searchsorted(x, places) - 2, 0, len(x) - 4)[:, None] + np.arange(4)
+    inside = np.clip(places, x[0], x[-1])
+    cubic = (values[..., near] * polynomial_weights(x[near] - inside[:, None])[0]).sum(axis=-1)
+    first = np.where(places < x[0], 0, len(x) - 2)
+    slope = (values[..., first + 1] - values[..., first]) / (x[first + 1] - x[first])
+    return np.asarray(cubic + slope * (places - inside))
+
+
 def _nearest(x: Points, at: float) -> Array:
     # On a very fine grid, neighbours differ by little more than their errors.
     usable = np.arange(0, len(x), max(1, len(x) // _FINE_ENOUGH))

@@ -35,7 +35,8 @@ def place(count: int, fixed: Sequence[float], scale: Scale) -> Points:
     """`count` points from the first of the `fixed` ones to the last, through any between."""
     marks = scale.rank(np.array(fixed, dtype=float))
     places = np.rint((count - 1) * (marks - marks[0]) / np.ptp(marks)).astype(int)
-    places[1:-1] = np.clip(places[1:-1], 1, count - 2)
+    for at in range(1, len(places) - 1):  # each needs a point of its own
+        places[at] = np.clip(places[at], places[at - 1] + 1, count - len(places) + at)
     wanted = np.interp(np.arange(count), places, marks)
     x = scale.inverse(wanted) if scale.inverse else _bisect(scale, wanted, fixed[0], fixed[-1])
     x[places] = fixed

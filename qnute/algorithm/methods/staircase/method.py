@@ -48,6 +48,10 @@ class Staircase(Method):
         # What the payoff loses here enters the norm with the first move.
         self.memory["carried"] = np.array(self._prepare(self.initial))
 
+    def restart(self, state: State) -> None:
+        self.memory["carried"] = self.memory["carried"] * self._prepare(state)
+        self.memory["witness"] = state
+
     def move(self, piece: Piece) -> Move:
         backend, memory = self.backend, self.memory
         seen = backend.observe().amplitudes()

@@ -28,7 +28,7 @@ def fit_angles(ansatz: Ansatz, target: State) -> Angles:
     best, least = uniform, math.inf
     for start in range(STARTS):
         offsets = _SPREADS[start % len(_SPREADS)] * scatter.normal(size=len(uniform))
-        angles, distance = _descend(ansatz, target, uniform + offsets)
+        angles, distance = descend(ansatz, target, uniform + offsets)
         if distance < (1 - _LEAST_GAIN) * least:
             best, least = angles, distance
         if least < _EXACT:
@@ -36,7 +36,7 @@ def fit_angles(ansatz: Ansatz, target: State) -> Angles:
     return best
 
 
-def _descend(ansatz: Ansatz, target: State, angles: Angles) -> tuple[Angles, float]:
+def descend(ansatz: Ansatz, target: State, angles: Angles) -> tuple[Angles, float]:
     """Levenberg and Marquardt's method on ‖ψ(θ) − target‖. Returns θ and that distance."""
     damping, identity = _FIRST_DAMPING, np.eye(len(angles))
     state, tangents = ansatz.state_and_tangents(angles)

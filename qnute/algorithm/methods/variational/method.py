@@ -12,7 +12,12 @@ from qnute.algebra.pauli import link_masks
 from qnute.algebra.vectors import length_of
 from qnute.algorithm.method import Method, Move
 from qnute.algorithm.methods.variational.ansatz import Ansatz, AnsatzPreparation
-from qnute.algorithm.methods.variational.initial_fit import MOST_ITERATIONS, STARTS, fit_angles
+from qnute.algorithm.methods.variational.initial_fit import (
+    MOST_ITERATIONS,
+    STARTS,
+    descend,
+    fit_angles,
+)
 from qnute.algorithm.methods.variational.mclachlan import count_circuits, rates_at
 from qnute.algorithm.methods.variational.parameters import COLUMNS, OF_VARIATIONAL
 from qnute.algorithm.protocols import Device
@@ -63,6 +68,9 @@ class Variational(Method):
         self._turn_to(fit_angles(self._ansatz, self.initial))
         fitted = self._ansatz.state(self.memory["angles"])
         self.memory["initial_fit_error"] = np.array(length_of(fitted - self.initial))
+
+    def restart(self, state: State) -> None:
+        self._turn_to(descend(self._ansatz, state, self.memory["angles"])[0])
 
     def step(self, pieces: Sequence[Piece]) -> Iterator[Move]:
         for piece in pieces:

@@ -14,14 +14,14 @@ from qnute.problems.files import surface_reading
 from qnute.problems.model import Model
 from qnute.problems.options import parameters as declared
 from qnute.problems.options.encoding import ASSET_AXIS, Encoding
-from qnute.problems.options.expansion import USUAL_WALLS, OptionExpansion
+from qnute.problems.options.expansion import USUAL_WALLS, OptionExpansion, expanded
 from qnute.problems.options.grid import PriceGrid
 from qnute.problems.options.local_volatility import PowerLaw, Tabulated, averaged_diffusion
 from qnute.problems.options.models.black_scholes_form import exact_greeks, exact_prices
 from qnute.problems.options.one_asset import OneAsset
 from qnute.problems.options.uneven_grid import EndlessGrid, UnevenGrid
 from qnute.problems.space.stencil import Stencil
-from qnute.problems.spectral import SeriesModel, not_diagonal, series_model
+from qnute.problems.spectral import SeriesModel, checked_series, not_diagonal
 from qnute.types import Array, Points, Times
 
 if TYPE_CHECKING:
@@ -66,12 +66,12 @@ class BlackScholes(OneAsset):
         stored = type(self)(run.replace(qubits=_STORED_QUBITS, smoothing=False))
         x = stored.price_grid.x
         start = stored.payoff([x])
-        if self.barrier:
-            start[self.barrier.is_touched(x)] = self.barrier.rebate
+        if barrier := self.barrier:
+            start[barrier.is_touched(x) != barrier.knocks_in] = barrier.rebate
         encoding = Encoding({ASSET_AXIS: x}, start)
         weight, prices = self.weight(encoding), self.exact_prices(encoding)
-        return series_model(
-            partial(OptionExpansion, legs=self.legs, market=self.market),
+        return checked_series(
+            partial(expanded, legs=self.legs, market=self.market),
             run,
             encoding.axes,
             start,
@@ -102,7 +102,7 @@ class BlackScholes(OneAsset):
         if not self._is_local:
             return super().price_grid
         run, barrier, cev = self.run, self.barrier, self._cev
-        grid = UnevenGrid(run, self.volatility, self.legs, barrier)
+        grid = self._grid_of(UnevenGrid)
         is_walled = barrier and barrier.ends_the_grid(1)
         if not cev or is_walled or cev.shortfall(grid.x[-1]) <= _NEGLIGIBLE_SHORTFALL:
             return grid
@@ -112,7 +112,7 @@ class BlackScholes(OneAsset):
                 "not linear at the grid's upper end. Use grid: log and rescale: norm, and leave "
                 "out x_max."
             )
-        return EndlessGrid(run, self.volatility, self.legs, barrier)
+        return self._grid_of(EndlessGrid)
 
     def generator(self, axes: Sequence[Points], tau: float) -> Operator:
         [x], market, grid = axes, self.market, self.price_grid
@@ -147,7 +147,7 @@ class BlackScholes(OneAsset):
         return barrier_form.barrier_prices(self.legs, market, barrier, x, times)
 
     def exact_greeks(self) -> dict[str, float] | None:
-        if self._is_local or (self.barrier and not self.market.is_constant):
+        if self.has_events or self._is_local or (self.barrier and not self.market.is_constant):
             return super().exact_greeks()
         if self.barrier is None:
             return exact_greeks(self.legs, self.market, self.run.spot)
@@ -158,7 +158,7 @@ class BlackScholes(OneAsset):
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any] | None:
         if self._follows_the_spot:
             return None  # σ(x) is set relative to the spot, so each spot has its own equation
-        if self._is_local or self.barrier:
+        if self._is_local or self.barrier or self.has_events:
             return {"spot": None}
         low, high = (type(self)(self.run.replace(spot=pick(spots))) for pick in (min, max))
         return {"spot": None, "x_min": low.price_grid.x[0], "x_max": high.price_grid.x[-1]}
@@ -188,8 +188,6 @@ class BlackScholes(OneAsset):
         yield from super().faults(run)
         if run.basis == "spectral" and (run.elasticity != 1 or run.volatility_surface):
             yield not_diagonal("for a volatility that depends on the price")
-        if run.basis == "spectral" and (run.barrier_type or "").endswith("_in"):
-            yield not_diagonal("for a knock-in, which one contract hands to another")
         if run.elasticity != 1 and run.spot is None:
             yield "spot: is missing. With an elasticity, give the price at which σ is `volatility`."
         if run.volatility_surface is not None and (run.elasticity != 1 or run.volatility_curve):

@@ -20,6 +20,7 @@ from qnute.types import Array, Points
 # The prices reach so many standard deviations of ln x past the strikes, at a high variance.
 _REACH = 3.0
 _FURTHEST = 20.0  # in ln x
+_LEAST_LEFT = 0.05  # of the lowest price, once dividends are taken off
 _DENSE_WITHIN = 0.4  # standard deviations of ln x, at the mean variance
 # The variance's tail is exponential. Its axis ends so many decay lengths out.
 _TAIL_LENGTHS = 6.0
@@ -31,6 +32,7 @@ _LARGEST_VARIANCE = 4  # a volatility of 200%
 
 PARAMETERS = (
     *shared.OF_CONTRACTS,
+    *shared.OF_EVENTS,
     shared.RATE,
     shared.DIVIDEND_YIELD,
     Parameter(
@@ -115,7 +117,7 @@ class Heston(Option):
         return np.resize(line, len(encoding.values))
 
     def exact_greeks(self) -> dict[str, float] | None:
-        return exact_greeks(self.run, self.legs, self.point[0])
+        return None if self.has_events else exact_greeks(self.run, self.legs, self.point[0])
 
     def serving(self, spots: Sequence[float]) -> Mapping[str, Any]:
         return {"spot": None}
@@ -124,12 +126,16 @@ class Heston(Option):
         run, time, mean = self.run, self.run.maturity, _mean_variance(self.run)
         # As τ grows, a kink travels from the strike to where the forward is the strike.
         travel, strikes = (run.dividend_yield - run.rate) * time, {leg.strike for leg in self.legs}
+        travel += self.dividends.kink_travel(min(strikes))
         centres = [math.log(strike) + moved for strike in sorted(strikes) for moved in (0, travel)]
         centres.append(math.log(self.point[0]))
         high = max(run.variance, run.long_variance, mean + _tail_length(run))
         reach = min(_REACH * math.sqrt(high * time) + mean * time / 2, _FURTHEST)
         scale = clustered(centres, _DENSE_WITHIN * math.sqrt(mean * time))
-        return np.exp(place(count, [min(centres) - reach, max(centres) + reach], scale))
+        # Cash dividends take the asset lower, but a grid in ln x cannot follow it to 0.
+        lowest = min(centres) - reach
+        lowest += math.log(max(1 - self.dividends.cash * math.exp(-lowest), _LEAST_LEFT))
+        return np.exp(place(count, [lowest, max(centres) + reach], scale))
 
     def _variances(self, count: int) -> Points:
         usual = max(self.run.variance, self.run.long_variance)

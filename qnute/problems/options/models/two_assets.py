@@ -9,9 +9,8 @@ import numpy as np
 
 from qnute.algebra.operator import Operator
 from qnute.declarations import Parameter, Parameters
-from qnute.errors import InputError
-from qnute.inputs.words import plain_word, shorten
 from qnute.problems.options import parameters as shared
+from qnute.problems.options.choices import chosen_contract, refuse_unbuilt_terms
 from qnute.problems.options.contracts.pairs import CONTRACTS, cell_averaged_payoff, payoff
 from qnute.problems.options.encoding import Encoding
 from qnute.problems.options.models.two_assets_form import exact_greeks
@@ -134,14 +133,10 @@ class TwoAssets(Option):
 
     @classmethod
     def resolve(cls, run: Parameters, library: "Library", given: Mapping[str, Any]) -> None:
-        cls.refuse_unbuilt_terms(given)
-        written = given.get("option", AUTOMATIC_CONTRACT)
-        if plain_word(written) not in CONTRACTS:
-            raise InputError(
-                f"option: {shorten(written)} is no contract on two assets; give one of "
-                f"{', '.join(CONTRACTS)}. An exchange is a spread_call with strike: 0."
-            )
-        run.option = plain_word(written)
+        refuse_unbuilt_terms(cls, given)
+        run.option = chosen_contract(
+            given.get("option", AUTOMATIC_CONTRACT), CONTRACTS, "two assets"
+        )
 
     @classmethod
     def automatic(cls, run: Parameters) -> dict[str, Any]:

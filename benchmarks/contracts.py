@@ -1,0 +1,72 @@
+"""The figures of baskets, double barriers and early exercise."""
+
+import warnings
+
+import qnute
+from benchmarks.measure import isolated_run, judge, show
+from tests.problems import contract_oracle as oracle
+from tests.support import spec_of, summary
+
+warnings.simplefilter("ignore", qnute.AccuracyWarning)  # the errors are measured here
+
+
+def baskets() -> None:
+    """48 random markets at the defaults, against QuantLib, as a share of the largest spot"""
+    sums, extremes = [], []
+    for case in map(oracle.random_basket, range(48)):
+        gap = abs(qnute.price(**case).price - oracle.basket_price(case))
+        own = sums if case["option"].startswith("basket") else extremes
+        own.append(gap / max(case["markets"]["m"]["spots"]))
+    judge("weighted sums", max(sums), most=2e-4)
+    judge("minima and maxima", max(extremes), most=5e-4)
+
+
+def five_assets() -> None:
+    """one run of a study, at the defaults"""
+    row, megabytes = isolated_run(spec_of(**oracle.random_basket(3)))
+    judge("seconds", row["seconds"], most=60)
+    judge("megabytes", megabytes, most=2000)
+
+
+def unaided_baskets() -> None:
+    """12 random puts on the mean of three assets, with D = 4 and 20 diagonal steps"""
+    cases = [oracle.random_basket(seed, 3, "basket_put") | {"strike": 100} for seed in range(12)]
+    for case in cases:
+        market = case["markets"]["m"]
+        market |= {
+            "spots": [100 + (it - 100) / 3 for it in market["spots"]],
+            "weights": [1 / 3] * 3,
+        }
+    known = list(map(oracle.basket_price, cases))
+    for method in ("nonlocal", "joint"):
+        rows = [summary(**case, method=method, D=4, steps=20, stepper="diagonal") for case in cases]
+        errors = sorted(abs(row["price"] - it) for row, it in zip(rows, known, strict=True))
+        judge(f"{method}, worst", errors[-1], most=0.1)
+        show("  median, and two-qubit gates", f"{errors[6]:.2g}, {rows[0]['two_qubit_gates']:,}")
+    frozen = [row["frozen_price_error"] for row in rows]
+    show("frozen payoff", f"{min(frozen):.2g} to {max(frozen):.2g}")
+
+
+def double_barriers() -> None:
+    """100 random markets against QuantLib, as a share of the strike"""
+    cases = list(map(oracle.random_double_barrier, range(100)))
+    for settings, limit in [({"basis": "spectral", "qubits": 6}, 1e-5), ({"qubits": 8}, 1e-4)]:
+        gaps = (
+            abs(qnute.price(**case, **settings, steps=5).price - oracle.double_barrier_price(case))
+            / case["strike"]
+            for case in cases
+        )
+        judge(str(settings), max(gaps), most=limit)
+
+
+def american() -> None:
+    """30 random markets on 8 qubits, and the published Heston puts, as a share of the strike"""
+    cases = list(map(oracle.random_american, range(30)))
+    known = list(map(oracle.american_price, cases))
+    for steps in (500, 2000):
+        quotes = (qnute.price(**case, qubits=8, steps=steps) for case in cases)
+        gaps = [abs(quote.price - it) / 100 for quote, it in zip(quotes, known, strict=True)]
+        judge(f"{steps} steps", max(gaps), most=1e-4)
+    quotes = {spot: qnute.price(**oracle.HESTON, spot=spot) for spot in oracle.HESTON_PUTS}
+    gaps = [abs(quotes[spot].price - it) / 10 for spot, it in oracle.HESTON_PUTS.items()]
+    judge("Heston, at the settings that price chooses", max(gaps), most=5e-4)
