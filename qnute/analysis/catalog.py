@@ -11,11 +11,14 @@ if TYPE_CHECKING:
 FIGURES = (
     *("prices", "solution", "fidelity", "fidelity_time", "price_error"),
     *("convergence", "locality", "shots", "cost", "expectation", "greeks", "maps"),
-    "exercise_boundary",
+    *("exercise_boundary", "targets"),
 )
 FIGURE_FORMATS = ("png", "pdf")
 TABLE_FORMATS = ("csv", "md", "tex")
 BOUNDARY_TABLE = "exercise_boundary.csv"
+_FIDELITY_TABLES = [f"fidelity_table.{form}" for form in TABLE_FORMATS]
+_TARGET_TABLES = ["targets.md", "targets.parquet", "growth.parquet"]
+TABLES = (*_FIDELITY_TABLES, BOUNDARY_TABLE, *_TARGET_TABLES)
 LEAST_POINTS_FOR_ORDER = 3
 
 
@@ -24,12 +27,18 @@ def has_exercise(study: "Study") -> bool:
 
 
 def tables_for(study: "Study") -> list[str]:
-    """The names of the files that are for people to read."""
-    fidelities = [f"fidelity_table.{form}" for form in TABLE_FORMATS]
-    return fidelities + [BOUNDARY_TABLE] * has_exercise(study)
+    """The names of the files that the job for tables writes."""
+    answers = _TARGET_TABLES if study.questions.target else []
+    return _FIDELITY_TABLES + [BOUNDARY_TABLE] * has_exercise(study) + answers
 
 
 def figures_for(study: "Study") -> list[str]:
+    """One that the study asks for takes the place of an automatic one of the same name."""
+    answers = ["targets"] if study.questions.target else []
+    return list(dict.fromkeys([*_automatic_figures(study), *answers, *study.questions.figures]))
+
+
+def _automatic_figures(study: "Study") -> list[str]:
     specs = study.runs.values()
     runs, axes = [spec.parameters for spec in specs], set(find_axes(specs))
     priced, on_grid = (
@@ -42,6 +51,7 @@ def figures_for(study: "Study") -> list[str]:
     conditions = {
         "prices": any(priced),
         "solution": not all(priced),
+        "targets": False,
         "exercise_boundary": has_exercise(study),
         "convergence": not {"domain_size", "assets"} & axes
         and len(refined) >= LEAST_POINTS_FOR_ORDER,

@@ -19,6 +19,7 @@ from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import automatic_values
 from qnute.store.parquet import open_table, with_columns_of
 from qnute.store.schemas import runs_schema
+from qnute.study.questions import Questions
 
 Row = dict[str, Any]
 
@@ -36,8 +37,8 @@ _NORM_FROM_A_MODE = " With rescale: {}, the norm comes from one mode's known dec
 
 
 class StudyData:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, questions: Questions | None = None) -> None:
+        self.folder, self.questions = folder, questions or Questions.stored_in(folder)
         self._remedy = f"Delete {folder / 'runs.parquet'} and run the study again."
         with open_table(folder / "runs.parquet", self._remedy) as (file, notes):
             self.runs: list[Row] = with_columns_of(file.read(), runs_schema()).to_pylist()

@@ -13,6 +13,8 @@ _COMMANDS = {
     "run": "run a study, writing under the current folder",
     "plan": "check a study, and list its runs and their cost",
     "check": "verify every stored run",
+    "compare": "say whether two studies' results agree",
+    "explore": "write a page on which to explore a study's results",
     "price": "price one contract",
     "circuit": "export a stored run's circuit",
 }

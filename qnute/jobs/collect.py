@@ -5,20 +5,23 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from qnute.analysis.catalog import BOUNDARY_TABLE, FIGURE_FORMATS, FIGURES, TABLE_FORMATS
+from qnute.analysis.catalog import FIGURE_FORMATS, FIGURES, TABLES
 from qnute.errors import StoreError
 from qnute.jobs.reporting import job_log, log
 from qnute.jobs.start_up import job_parser
 from qnute.registry.loading import load_plugins
-from qnute.store.atomic import remove_stamps, replace_stamp
+from qnute.store.atomic import remove_stamps, replace_stamp, write_text
 from qnute.store.collect import write_study
 from qnute.store.failures import read_failure
 from qnute.store.run_files import is_complete
 from qnute.store.runs import StoredRun, failed_run, read_run
+from qnute.study import questions
 from qnute.study.case_table import CaseTable
 
 
-def collect_study(stamp: Path, members: Mapping[str, str | None], cases: CaseTable | None) -> None:
+def collect_study(
+    stamp: Path, members: Mapping[str, str | None], cases: CaseTable | None, asked: str = ""
+) -> None:
     """`members` holds the stamp that each run must have, if any. The study's lists its failures."""
     folder, failed = stamp.parent, []
 
@@ -36,9 +39,10 @@ def collect_study(stamp: Path, members: Mapping[str, str | None], cases: CaseTab
 
     remove_stamps(folder)
     # Whatever was made from the old tables must not outlive them, even if this job fails.
-    outdated = [f"figures/{name}.{form}" for name in FIGURES for form in FIGURE_FORMATS]
-    for name in [*outdated, BOUNDARY_TABLE, *(f"fidelity_table.{form}" for form in TABLE_FORMATS)]:
+    figures = [*FIGURES, *questions.Questions.stored_in(folder).figures]
+    for name in (*TABLES, *(f"figures/{it}.{form}" for it in figures for form in FIGURE_FORMATS)):
         (folder / name).unlink(missing_ok=True)
+    write_text(folder / questions.FILE, asked)
     write_study(map(outcome, members), folder, cases)
     replace_stamp(stamp, " ".join(failed))
     log.info("Collected %d runs.", len(members))
@@ -50,7 +54,7 @@ def main() -> None:
     arguments, collection = parser.parse_args(), json.load(sys.stdin)
     with job_log(arguments.log):
         load_plugins(arguments.plugins)
-        collect_study(arguments.stamp, collection["members"], collection["cases"])
+        collect_study(arguments.stamp, *map(collection.get, ("members", "cases", "questions")))
 
 
 if __name__ == "__main__":

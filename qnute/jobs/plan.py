@@ -59,14 +59,15 @@ class Plan:
 
     @cached_property
     def stamp(self) -> str:
-        """Changes with the list of runs and with the sheet's labels, so that the tables follow."""
+        """Changes with the runs, the sheet's labels and the questions, so that the tables follow."""
         code = fingerprints.source_digest("store/collect.py", "store/schemas.py", "study/axes.py")
         return f".{fingerprints.digest_of([code, self.collection])}.done"
 
     @cached_property
     def collection(self) -> str:
         """What the job that collects the runs reads on its standard input."""
-        return json.dumps({"members": self.stamps, "cases": self.study.cases})
+        asked = self.study.questions.to_json()
+        return json.dumps({"members": self.stamps, "cases": self.study.cases, "questions": asked})
 
     @cached_property
     def jobs(self) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""The job that writes the fidelity table, or draws one figure."""
+"""The job that writes the tables, or draws one figure."""
 
 import sys
 from pathlib import Path
@@ -27,8 +27,10 @@ def main() -> None:
             draw_figure(data, arguments.figure)
         else:
             from qnute.analysis.tables import write_tables  # noqa: PLC0415
+            from qnute.analysis.target_tables import write_targets  # noqa: PLC0415
 
             write_tables(data)
+            write_targets(data)
         log.info("Wrote %s for %d runs.", arguments.figure or "the table", len(data.runs))
 
 

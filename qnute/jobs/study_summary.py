@@ -7,6 +7,7 @@ from textwrap import wrap
 from qnute.analysis.catalog import BOUNDARY_TABLE
 from qnute.analysis.study_data import StudyData, how_judged, shared_help
 from qnute.analysis.tables import short_view
+from qnute.analysis.target_tables import short_answer
 from qnute.errors import StoreError
 from qnute.inputs.words import format_value
 from qnute.jobs.ending import failures_in_words
@@ -40,6 +41,8 @@ def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
     ]
     lines = [short_view(data, _ROWS_SHOWN), shared_help(data.runs) or None]
     lines += [how_judged(data.runs) or None, ""]
+    if answer := short_answer(data):
+        lines += [answer, ""]
     lines.append(f"{head}, {len(left):,} failed; {len(doubted):,} are not to be trusted.")
     parameters = (plan.runs[run["run_id"]].parameters for run in doubted)
     known = Counter(run.parts["method"].known_failure(run) for run in parameters)
@@ -48,7 +51,7 @@ def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
         lines.append(f"{diverged} of {len(data.runs)} runs diverged.")
     if any(run["warnings"] or run["cause"] for run in data.runs):
         lines.append("The columns `warnings` and `cause` of fidelity_table.csv explain each note.")
-    products = ("fidelity_table.md", BOUNDARY_TABLE, "figures", "runs.parquet")
+    products = ("targets.md", "fidelity_table.md", BOUNDARY_TABLE, "figures", "runs.parquet")
     present = [name + "/" * ("." not in name) for name in products if (plan.folder / name).exists()]
     lines.append(f"The results are in {plan.folder}/: {', '.join(present)} and more.")
     return "\n".join(line for line in [*lines, failures_in_words(plan) or None] if line is not None)

@@ -67,6 +67,20 @@ class Results:
         return frame
 
     @cached_property
+    def targets(self) -> pd.DataFrame:
+        """The answer to the study's `target`: the cheapest run that meets it, for each size."""
+        return self._answer("targets")
+
+    @cached_property
+    def growth(self) -> pd.DataFrame:
+        """The fits of how the cost in `targets` grows, as a power and as an exponential."""
+        return self._answer("growth")
+
+    def _answer(self, name: str) -> pd.DataFrame:
+        frame: pd.DataFrame = self._table(name, "A study has it if it has a `target`. ").to_pandas()
+        return frame
+
+    @cached_property
     def cases(self) -> pd.DataFrame:
         """One row for each row of the study's sheet and run that it gave."""
         if not self._has_sheet:
@@ -82,7 +96,7 @@ class Results:
         with open_table(path, hint * (not path.exists()) + self._remedy) as (file, notes):
             if notes["content"] != self._content:
                 raise StoreError(f"{self.folder} has been rewritten since. Load it again.")
-            if name == "cases":
+            if name not in ("runs", *SCHEMAS):
                 return file.read()
             return with_columns_of(file.read(), SCHEMAS.get(name) or runs_schema())
 

@@ -1,46 +1,23 @@
 """The columns of every table. docs/results.md says what they mean."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import pyarrow as pa
 
-from qnute.registry import PARAMETERS, REGISTRY
-from qnute.registry.common_results import ACCOUNT, OUTCOME
+from qnute.registry.common_results import POINT_COLUMNS, STEP_COLUMNS, run_columns
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 
 
-def _schema(*groups: tuple[type, str]) -> pa.Schema:
-    return pa.schema([(name, _TYPES[kind]) for kind, names in groups for name in names.split()])
+def _schema(columns: Mapping[str, type]) -> pa.Schema:
+    return pa.schema([(name, _TYPES[kind]) for name, kind in columns.items()])
 
 
-_KEY = ((str, "run_id"), (int, "step"), (float, "tau"))
-SCHEMAS = {
-    "fidelities": _schema(
-        *_KEY,
-        (float, "fidelity state_fidelity ideal_fidelity frozen_fidelity norm"),
-        (float, "expectation expectation_imag residual"),
-        (int, "substeps"),
-        (float, "exercise_time exercise_below exercise_above"),
-    ),
-    "prices": _schema(*_KEY, (float, "x y z price grid_price exact_price")),
-    "solution": _schema(
-        *_KEY, (float, "x y z value grid_value exact_value value_imag grid_value_imag")
-    ),
-}
+SCHEMAS = {name: _schema(it) for name, it in {"fidelities": STEP_COLUMNS, **POINT_COLUMNS}.items()}
 
 
 def runs_schema() -> pa.Schema:
-    """It follows the registry, so a plug-in's parameters and results get columns too."""
-    parameters = ((key.kind, name) for name, key in PARAMETERS.items())
-    own = [pa.field(name, pa.float64()) for name in REGISTRY.columns()]  # they may hold spaces
-    # A common result whose name a plug-in has taken gives way.
-    taken = {*PARAMETERS, *REGISTRY.columns()}
-    outcome, account = (
-        [item for item in _schema(*groups) if item.name not in taken]
-        for groups in (OUTCOME, ACCOUNT)
-    )
-    return pa.schema([*_schema((str, "run_id"), *parameters), *outcome, *own, *account])
+    return _schema(run_columns())
 
 
 def label_names(

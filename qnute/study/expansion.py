@@ -23,6 +23,7 @@ from qnute.study.dates import inherits, with_maturity
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
 from qnute.study.headings import read_headings
+from qnute.study.questions import Questions, read_questions
 from qnute.study.settings import DATES, SETTINGS, StudySettings
 from qnute.study.sheet_cases import SheetContext
 
@@ -43,6 +44,7 @@ class Study:
     readings: list[str] = field(default_factory=list)  # how each sheet was read
     plugins: list[str] = field(default_factory=list)  # absolute paths, and names of modules
     cases: CaseTable | None = None  # if they came from a sheet
+    questions: Questions = field(default_factory=Questions)
 
 
 @dataclass
@@ -87,6 +89,7 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
             "qpu_budget: is missing. A real device costs money, so say how many QPU seconds "
             "this study may use."
         )
+    study.questions = read_questions(config, list(study.runs.values()), faults)
     faults.raise_any()
     return study
 

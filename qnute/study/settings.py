@@ -59,6 +59,10 @@ SECTIONS = {
     "of a run's id.",
     "sides": "`[call, put]` or `[put, call]`: which comes first in a sheet that has them side by "
     "side, and does not say.",
+    "target": "An error to meet, and the `cost` to spend least of, `against` a parameter and "
+    "`for_each` value of others.",
+    "table": "The columns of the table, after those that tell its rows apart.",
+    "figures": "Named figures, each with the columns `x` and `y`, and any `lines` and `panels`.",
     "plugins": "Python files or modules that add a problem, method, stepper or backend.",
 }
 

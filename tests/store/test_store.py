@@ -17,9 +17,9 @@ import qnute
 from qnute.cli import main
 from qnute.jobs.simulate import simulate
 from qnute.jobs.start_up import Order
-from qnute.registry import PARAMETERS
+from qnute.registry import PARAMETERS, common_results
 from qnute.run.run import Run
-from qnute.store import run_files, schemas
+from qnute.store import run_files
 from qnute.store.checkpoint import Checkpoint
 from qnute.store.code import Code
 from qnute.store.runs import read_run, write_run
@@ -204,7 +204,7 @@ def test_runs_and_studies_from_before_a_column_was_added_open_with_nulls(tmp_pat
     folder = stored_study(tmp_path, qubits=2, steps=2)
     for name, schema in list(SCHEMAS.items()):
         monkeypatch.setitem(SCHEMAS, name, schema.insert(1, pa.field("novel", pa.float64())))
-    monkeypatch.setattr(schemas, "ACCOUNT", (*schemas.ACCOUNT, (float, "novel")))
+    monkeypatch.setitem(common_results._ACCOUNT, "novel", float)
     collect(tmp_path.glob("runs/*"), tmp_path / "again")
     for results in (qnute.load(folder), qnute.load(tmp_path / "again")):
         for frame in (results.runs, results.fidelities, results.prices):
