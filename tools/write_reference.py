@@ -14,19 +14,22 @@ from qnute.inputs.values import PATH_PATTERN, allowed, annotation
 from qnute.inputs.words import format_value
 from qnute.problems.black_scholes.problem import generator
 from qnute.registry import PARAMETERS, REGISTRY
+from qnute.study.ranges import COUNT, SCALE
 from qnute.study.settings import DATES, SECTIONS, SETTINGS
 
 ROOT = Path(__file__).parents[1]
 
 _SECTIONS = {name: (["array", "string"], text) for name, text in SECTIONS.items()}
-_SECTIONS["columns"] = (["object"], SECTIONS["columns"])
+_SECTIONS |= {name: (["object"], SECTIONS[name]) for name in ("columns", "target", "figures")}
+_SECTIONS["table"] = (["array"], SECTIONS["table"])
 _SECTIONS |= {name: (["object"], text) for name, text in REGISTRY.sections().items()}
+_NUMBER_AS_TEXT = {"type": "string", "pattern": r"^[-+]?[\d.]+([eE][-+]?\d+| ?%)$"}
 _INTRODUCTION = """\
 <!-- Written by `make reference` from the components' declarations. -->
 
 # The keys of a study
 
-A study is a flat YAML mapping. Every parameter is a scalar, and a list makes it a sweep axis.
+A study is a flat YAML mapping. Every parameter is a scalar, and a list or a range makes it an axis.
 `config.yaml` is the paper's study, and `studies/` holds more. A study given with `--configfile`
 stands alone: what it leaves out takes the default below. [Writing a study](../docs/studies.md)
 has examples, and `workflow/schemas/config.schema.json` is a schema for editors.
@@ -60,17 +63,36 @@ def parameter_page() -> str:
     return "\n".join(lines) + "\n"
 
 
+def _spans() -> dict[str, Any]:
+    number = {"anyOf": [{"type": "number"}, _NUMBER_AS_TEXT]}
+    count, scale = (TypeAdapter(annotation(key)).json_schema() for key in (COUNT, SCALE))
+    ends = {"type": "array", "items": number, "minItems": 2, "maxItems": 2}
+    spacing = {"step": number, "count": {"anyOf": [count, _NUMBER_AS_TEXT]}}
+    forms = {"range": ({"from": number, "to": number}, spacing), "between": ({"between": ends}, {})}
+    return {
+        name: {
+            "type": "object",
+            "additionalProperties": False,
+            "required": list(required),
+            "properties": required | optional | {"scale": scale},
+        }
+        for name, (required, optional) in forms.items()
+    }
+
+
 def json_schema() -> str:
     properties: dict[str, Any] = {}
     for key in (*PARAMETERS.values(), *SETTINGS.values()):
         forms = [TypeAdapter(annotation(key)).json_schema()]
         if key.kind in (int, float):
-            forms.append({"type": "string", "pattern": r"^[-+]?[\d.]+([eE][-+]?\d+| ?%)$"})
+            forms.append(_NUMBER_AS_TEXT)
         if key.table:
             forms.append({"type": "string", "pattern": PATH_PATTERN})
         if key.optional:
             forms.append({"enum": [None, "none", "auto"]})
         if key.name in PARAMETERS:
+            if key.kind in (int, float):
+                forms += [{"$ref": f"#/$defs/{name}"} for name in _spans()]
             forms.append({"type": "array", "minItems": 1, "items": {"anyOf": [*forms]}})
         properties[key.name] = {"description": key.description, "anyOf": forms}
         properties |= {alias: {"$ref": f"#/properties/{key.name}"} for alias in key.aliases}
@@ -86,6 +108,7 @@ def json_schema() -> str:
         "title": "A qnute study",
         "type": "object",
         "additionalProperties": False,
+        "$defs": _spans(),
         "properties": properties,
     }
     entries = (f"  {json.dumps(name)}: {json.dumps(form)}" for name, form in properties.items())

@@ -10,10 +10,10 @@ from qnute.inputs.values import convert
 from qnute.registry import PARAMETERS
 from qnute.study.faults import Faults
 from qnute.study.keys import key_name
+from qnute.study.ranges import read_span
 from qnute.study.settings import DATES
 from qnute.study.sheet_cases import SheetCases, SheetContext, read_sheet_cases
-
-Sweep = dict[str, list[Any]]  # each parameter's values; empty if all of them were faulty
+from qnute.study.sweeps import Sweep
 
 
 @dataclass
@@ -52,11 +52,16 @@ def read_sweep(mapping: Mapping[str, Any], faults: Faults, where: str = "") -> S
         values = []
         for item in axis:
             with faults.collecting(where):
-                values.append(
-                    parse_date(item, name) if name in DATES else convert(PARAMETERS[name], item)
-                )
+                values.append(_read_item(name, item))
         sweep[name] = list(dict.fromkeys(values))
     return sweep
+
+
+def _read_item(name: str, item: object) -> Any:
+    if name in DATES:
+        return parse_date(item, name)
+    key = PARAMETERS[name]
+    return read_span(key, item) if isinstance(item, Mapping) else convert(key, item)
 
 
 def is_sheet(content: object) -> bool:

@@ -1,10 +1,8 @@
 """From a study's mapping to its runs, with every fault reported together."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +15,18 @@ from qnute.problems.options.definitions import unabbreviated
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
 from qnute.study.case_table import CaseTable
-from qnute.study.cases import Cases, Sweep, is_sheet, read_cases, read_sweep
+from qnute.study.cases import Cases, is_sheet, read_cases, read_sweep
 from qnute.study.checks import check_run
 from qnute.study.dates import inherits, with_maturity
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
 from qnute.study.headings import read_headings
 from qnute.study.questions import Questions, read_questions
+from qnute.study.ranges import Between
 from qnute.study.settings import DATES, SETTINGS, StudySettings
 from qnute.study.sheet_cases import SheetContext
+from qnute.study.sweeps import Sweep, combinations, placed, sampled_keys, size_fault, spelt_out
 
-MOST_RUNS = 100_000
 MOST_BLANK_WARNINGS = 4  # any further columns share the last one
 
 # Names become folders and Snakemake patterns, so they are kept to harmless characters.
@@ -71,12 +70,18 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
     study.readings += cases.sheet.readings + exclusions.sheet.readings
     study.warnings += cases.sheet.warnings + exclusions.sheet.warnings
     sweeps = [_overridden(top, case) for case in cases.sweeps]
-    excluded = exclusions.sweeps
-    total = sum(math.prod(len(axis) or 1 for axis in sweep.values()) for sweep in sweeps)
-    if total > MOST_RUNS:
-        faults.add(f"The axes multiply to {total:,} runs, and the limit is {MOST_RUNS:,}.")
+    if study.settings.samples and not sampled_keys(*sweeps):
+        study.warnings.append("samples has no effect, as no key has a {between: [a, b]}.")
+    if sampled_keys(*sweeps) and not study.settings.samples:
+        faults.add("samples: give the number of points to take `between` the ends, such as 64.")
+    if fault := size_fault(top, sweeps, exclusions.sweeps, study.settings.samples or 1):
+        faults.add(fault)
     else:
-        added = [_add_runs(study, sweep, excluded, library, faults) for sweep in sweeps]
+        excluded = list(map(spelt_out, exclusions.sweeps))
+        added = [
+            _add_runs(study, spelt_out(placed(sweep, top)), excluded, library, faults)
+            for sweep in sweeps
+        ]
         study.cases = _case_table(cases, added)
         study.warnings += _blank_cells(top, cases, [outcome.runs for outcome in added])
         study.warnings += _idle_keys(top, cases.sweeps, [outcome.used for outcome in added])
@@ -158,11 +163,9 @@ def _add_runs(
     outcome = _Outcome()
     # A key without one sound value stands at its default, so that other faults still show.
     faulty = [name for name, axis in sweep.items() if not axis]
-    sound = {name: axis for name, axis in sweep.items() if axis}
-    for values in product(*sound.values()):
+    for given in combinations(sweep, study.settings.samples or 1):
         if faults.overflowing:
             break
-        given = dict(zip(sound, values, strict=True))
         with faults.collecting(unless_about=faulty):
             try:
                 spec = resolve(with_maturity(given), library)
@@ -190,7 +193,7 @@ def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[st
         shows_in = "maturity" if name in DATES else name
         for line, case, own_runs in zip(cases.sheet.lines, cases.sweeps, runs, strict=False):
             values = [run.applicable[shows_in] for run in own_runs if shows_in in run.applicable]
-            if values and inherits(case, name):
+            if inherits(case, name) and not all(_means_none(name, value) for value in values):
                 lines.append(line)
                 taken += top[name] if name in DATES and name in top else values
         if lines and (name != "valuation_date" or name in top):
@@ -208,6 +211,11 @@ def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[st
         for text in [*own, "; ".join(shared)]
         if text
     ]
+
+
+def _means_none(name: str, value: object) -> bool:
+    """Whether the run just goes without, as without a barrier. Without a spot it has no price."""
+    return (value is None and name != "spot") or (name, value) == ("rebate", 0)
 
 
 def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str]:
@@ -236,11 +244,16 @@ def _matches(entry: Sweep, given: dict[str, Any], spec: RunSpec) -> bool:
         given.get(name) in values
         if name in DATES
         else name in spec.applicable
-        and not {
-            _alike(spec.applicable[name]),
-            _alike(given.get(name, PARAMETERS[name].default)),
-        }.isdisjoint(map(_alike, values))
+        and _is_among(values, spec.applicable[name], given.get(name, PARAMETERS[name].default))
         for name, values in entry.items()
+    )
+
+
+def _is_among(values: list[Any], *forms: object) -> bool:
+    alike = set(map(_alike, forms))
+    return any(
+        any(map(value.holds, alike)) if isinstance(value, Between) else _alike(value) in alike
+        for value in values
     )
 
 

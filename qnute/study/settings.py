@@ -4,10 +4,20 @@ from dataclasses import dataclass
 
 from qnute.declarations import Parameter
 
+MOST_RUNS = 100_000
+
 SETTINGS = {
     key.name: key
     for key in (
         Parameter("study", "study", "The folder under results/. Default: the file's stem."),
+        Parameter(
+            "samples",
+            None,
+            "How many Sobol points to take. Every `{between: [a, b]}` shares them.",
+            kind=int,
+            at_least=1,
+            at_most=MOST_RUNS,
+        ),
         Parameter(
             "runs_per_job",
             1,
@@ -75,3 +85,4 @@ class StudySettings:
     qpu_budget: float | None
     session: bool
     account: str | None
+    samples: int | None = None

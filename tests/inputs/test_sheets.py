@@ -71,6 +71,14 @@ def test_doubtful_lines_get_a_warning(load, text, warning):
     assert warning in given
 
 
+def test_a_blank_cell_that_means_none_gets_no_warning(load):
+    text = "strike,barrier,barrier_type,rebate\n70,,,\n80,60,down_out,\n90,60,down_out,1"
+    assert load(text, spot=75).warnings == []
+    [warning] = load("strike,barrier\n70,\n80,60", barrier=50, barrier_type="down_out").warnings
+    assert "barrier is blank, so it takes 50" in warning
+    assert "spot is blank" in load("strike,spot\n70,\n80,75").warnings[0]
+
+
 def test_a_blank_cell_keeps_its_run_and_names_the_values_taken(load):
     sheet = load("option,strike\ncall,", strike=[60, 70])
     assert list(sheet.runs) == list(study(strike=[60, 70]).runs)
