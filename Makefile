@@ -6,7 +6,7 @@ UV := uv==0.13.15
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --no-deps $(1) \
 	|| $(BIN)/python -m pip install --quiet --no-deps $(1)
 
-.PHONY: paper test test-slow test-install lint docs gallery benchmark reference pins bytecode
+.PHONY: paper test test-slow test-install lint docs gallery benchmark reference keep-paper pins bytecode
 
 paper: bytecode
 	@$(BIN)/qnute run
@@ -45,6 +45,10 @@ benchmark: .venv/.dev bytecode
 # The files that follow from the parameter declarations.
 reference: .venv/.base
 	$(BIN)/python -m tools.write_reference
+
+# The table against which `qnute compare results/paper` judges a reproduction.
+keep-paper: paper
+	$(BIN)/qnute compare results/paper --keep config/paper_results.csv
 
 # Keeps the present pins where it can. Add UPGRADE=--upgrade for the newest.
 pins: .venv/.base

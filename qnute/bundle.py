@@ -7,6 +7,7 @@ _PACKAGE = Path(__file__).parent
 
 ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parent
 PAPER_STUDY = ROOT / "config" / "config.yaml"
+PAPER_TABLE = ROOT / "config" / "paper_results.csv"
 
 
 def share_checkout_with_jobs() -> None:

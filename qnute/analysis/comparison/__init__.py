@@ -1,0 +1,1 @@
+"""Whether two studies' results agree. It needs none of the plug-ins that computed them."""
