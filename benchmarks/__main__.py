@@ -15,6 +15,7 @@ BENCHMARKS = {
     "two_axes": "two_axes",
     "paper": "workflow",
     "batches": "workflow",
+    "tiny_runs": "workflow",
     "planning": "workflow",
     "collection": "workflow",
     "kills": "workflow",

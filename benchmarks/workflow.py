@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+import qnute
 from benchmarks.measure import Usage, best_seconds, judge, process, show
 from qnute.bundle import PAPER_STUDY
 from qnute.run.run import Run
@@ -52,12 +53,12 @@ def paper() -> None:
     with TemporaryDirectory() as scratch:
         started = time.time()
         usage = process(*snakemake_command(), folder=Path(scratch))
-        ends = _ends_of_phases(Path(scratch, "results/paper")) | {"the ending": time.time()}
+        phases = _phases(Path(scratch, "results/paper"), started)
     floor = (before + _bare_starts()) / 2
     show("the study", usage)
     show("66 processes that import numpy and pyarrow.parquet", f"{floor:.1f} s")
     judge("study / processes", usage.seconds / floor, most=3)
-    for phase, seconds in zip(ends, np.diff([started, *ends.values()]), strict=True):
+    for phase, seconds in phases.items():
         show(f"  of which {phase}", f"{seconds / floor:.2f}")
     judge("MB of the largest job", usage.megabytes, most=300)
     specs, started = load_study([PAPER_STUDY]).runs.values(), time.process_time()
@@ -74,22 +75,44 @@ def _bare_starts() -> float:
         return best_seconds(lambda: list(pool.map(check_call, [command] * 66)), 1)
 
 
-def _ends_of_phases(results: Path) -> dict[str, float]:
+def _phases(results: Path, started: float) -> dict[str, float]:
+    """The seconds of each, for a study that has just ended."""
+
     def times(pattern: str) -> list[float]:
         return [path.stat().st_mtime for path in results.glob(pattern)]
 
-    return {
-        "starting Snakemake, and planning": min(times("logs/run_*")),
-        "the 66 jobs": max(times(".jobs/*")),
+    ended = time.time()
+    ends = {
+        "starting Snakemake, and planning": min(times("../runs/*/.lock")),
+        "the runs' jobs": max(times(".jobs/*")),
         "gathering the tables": max(times("*.parquet")),
         "the figures": max(times("figures/*")),
+        "the ending": ended,
     }
+    return dict(zip(ends, np.diff([started, *ends.values()]), strict=True))
+
+
+def tiny_runs(strikes: int = 100) -> None:
+    """3,000 runs at n = 3 with 100 steps and default settings, from nothing to figures"""
+    volatilities = {"from": 0.11, "to": 0.4, "step": 0.01}
+    config = {"qubits": 3, "steps": 100, "strike": _strikes(strikes), "volatility": volatilities}
+    with TemporaryDirectory() as scratch:
+        Path(scratch, "study.yaml").write_text(json.dumps(config))
+        started = time.time()
+        usage = process(*snakemake_command("--configfile", "study.yaml"), folder=Path(scratch))
+        phases = _phases(Path(scratch, "results/study"), started)
+        seconds = qnute.load(Path(scratch, "results/study")).runs["seconds"]
+    show("the study", usage)
+    for phase, taken in phases.items():
+        show(f"  of which {phase}", f"{taken:.1f} s")
+    show(f"the summed seconds of its {len(seconds):,} runs", f"{seconds.sum():.1f} s")
+    judge("study / (summed seconds / 2 cores)", usage.seconds / (seconds.sum() / 2), most=2.5)
 
 
 def batches() -> None:
     """2,000 runs at n = 3 with 100 steps, up to the table"""
     config = {"qubits": 3, "steps": 100}
-    single = _snakemake(config | {"strike": _strikes(200)}, *NO_FIGURES)
+    single = _snakemake(config | {"strike": _strikes(200), "runs_per_job": 1}, *NO_FIGURES)
     batched = _snakemake(config | {"strike": _strikes(2000), "runs_per_job": 250}, *NO_FIGURES)
     show("200 runs, one job a run", single)
     show("2,000 runs, 250 a job", batched)

@@ -29,7 +29,7 @@ DEFAULTS = {
     **{"steps": 500, "qubits": 6, "grid": "log", "smoothing": True, "method": "joint"},
     **{"stepper": "auto", "rescale": "norm", "readout": "signed", "pick": "random", "seed": 0},
     **{"backend": "statevector", "shots": 10_000, "circuit": "compressed", "mitigation": True},
-    **{"runs_per_job": 1, "session": False},
+    **{"runs_per_job": None, "session": False},
     **dict.fromkeys(["spot", "rate_curve", "volatility_curve", "dividend_curve", "operator"]),
     **dict.fromkeys(["initial", "domain_size", "x_min", "x_max", "regularisation", "device"]),
     **dict.fromkeys(["max_rotations", "store_every", "qpu_budget", "account"]),

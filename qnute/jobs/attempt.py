@@ -1,6 +1,7 @@
 """One try at one run, which ends with its result or its failure in the store."""
 
 import traceback
+import warnings
 from pathlib import Path
 
 from qnute.errors import QnuteError
@@ -10,11 +11,9 @@ from qnute.jobs.start_up import Order
 from qnute.registry.loading import load_plugins
 from qnute.run.spec import RunSpec
 from qnute.store import fingerprints
-from qnute.store.failures import Failure, remove_failure, write_failure
+from qnute.store.failures import CUT_SHORT, Failure, remove_failure, write_failure
 from qnute.store.run_files import is_stored, run_lock
 from qnute.study.settings import StudySettings
-
-CUT_SHORT = "it was cut short: its job was killed, was cancelled or ran out of time"
 
 
 def get_ready(order: Order) -> None:
@@ -28,6 +27,8 @@ def attempt(order: Order, run_id: str) -> None:
     with run_lock(folder, lambda: log.warning("Run %s: waiting for another study.", run_id)):
         if is_stored(store, spec):
             return
+        with warnings.catch_warnings():
+            pass  # Python now forgets which warnings it gave, so each run of a batch logs its own
         # Written first, since a job that is killed outright has no last word.
         write_failure(folder, Failure(text, CUT_SHORT))
         with logging_to(folder / ("hardware.log" if spec.on_hardware else "run.log")):

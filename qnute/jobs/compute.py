@@ -13,14 +13,15 @@ from typing import NoReturn
 
 from qnute.jobs.reporting import job_log, log
 from qnute.jobs.start_up import Order, job_parser, lasting_objects
-from qnute.store.failures import Failure, write_failure
+from qnute.store.failures import CUT_SHORT, Failure, read_failure, write_failure
 
 OUT_OF_MEMORY = 3  # the child's exit status
 
 
 def compute(order: Order) -> bool:
     """Returns whether any run died in a way that more memory or time might cure."""
-    waiting, died = list(order.specs), False
+    # A run that took its whole job down may do so again, so the others go first.
+    waiting, died = sorted(order.specs, key=lambda run: _was_cut_short(order, run)), False
     while waiting:
         status, begun = _in_a_child(order, waiting)
         if status == 0:
@@ -30,6 +31,11 @@ def compute(order: Order) -> bool:
         log.error("Run %s failed: %s.", run_id, cause)
         waiting, died = waiting[max(begun, 1) :], True
     return died
+
+
+def _was_cut_short(order: Order, run_id: str) -> bool:
+    failure = read_failure(Path(order.store, run_id))
+    return failure is not None and failure.cause == CUT_SHORT
 
 
 def _in_a_child(order: Order, run_ids: list[str]) -> tuple[int, int]:

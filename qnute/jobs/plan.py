@@ -17,14 +17,13 @@ from pathlib import Path
 from qnute.circuits.device_names import require_runtime
 from qnute.circuits.timing import Timing
 from qnute.errors import StoreError
+from qnute.jobs.batches import SHORT_RUN_SECONDS, batches
 from qnute.jobs.start_up import Order
 from qnute.store import fingerprints, run_files
 from qnute.store.atomic import obstacle_to_writing
 from qnute.study.bills import study_bills
 from qnute.study.expansion import Study
 
-# Runs quicker than this are grouped on a cluster, where each job waits in a queue.
-SHORT_RUN_SECONDS = 60
 # What Snakemake itself takes on a compute node, beside the run.
 _SNAKEMAKE_MB = 300
 
@@ -59,7 +58,7 @@ class Plan:
 
     @cached_property
     def stamp(self) -> str:
-        """Changes with the runs, the sheet's labels and the questions, so that the tables follow."""
+        """Changes with the runs, their labels and the questions, so that the tables follow."""
         code = fingerprints.source_digest("store/collect.py", "store/schemas.py", "study/axes.py")
         return f".{fingerprints.digest_of([code, self.collection])}.done"
 
@@ -75,10 +74,10 @@ class Plan:
         size = self.study.settings.runs_per_job
         jobs = {f"hardware_{run}": [run] for run in self.hardware_runs}
         simulated = [run for run, spec in self.runs.items() if not spec.on_hardware]
-        if size == 1:
-            return jobs | {f"run_{run}": [run] for run in simulated}
-        parts = (simulated[first : first + size] for first in range(0, len(simulated), size))
-        return jobs | {f"batch_{fingerprints.digest_of(part)}": part for part in parts}
+        for part in batches(self.study, simulated):
+            is_alone = len(part) == 1 and size in (1, None)
+            jobs[f"run_{part[0]}" if is_alone else f"batch_{fingerprints.digest_of(part)}"] = part
+        return jobs
 
     @cached_property
     def due(self) -> list[str]:

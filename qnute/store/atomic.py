@@ -32,7 +32,9 @@ def atomic_path(path: Path) -> Iterator[Path]:
 
 def obstacle_to_writing(folder: Path) -> str:
     """Why no file can be made in a folder, which need not exist yet. Empty if one can."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    nearest = folder
+    while not os.path.lexists(nearest):
+        nearest = nearest.absolute().parent
     if not os.path.isdir(nearest):
         return f"{nearest} is not a folder"
     return "" if os.access(nearest, os.W_OK | os.X_OK) else f"{nearest} is read-only"

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+CUT_SHORT = "it was cut short: its job was killed, was cancelled or ran out of time"
+
 _NAME = "failure.json"
 
 

@@ -13,7 +13,7 @@ from qnute.declarations import MB_PER_NUMBER, Parameters, Resources, Work
 from qnute.run.recording import stored_step_gap
 from qnute.run.spec import RunSpec
 
-_START_UP = Resources(megabytes=150, seconds=1.0)
+START_UP = Resources(megabytes=150, seconds=1.0)
 # Two busy jobs on one core's pair of threads each take about this much longer than one.
 _TIME_MARGIN = 1.5
 
@@ -50,7 +50,7 @@ def resources(run: Parameters, work: Work, points: int) -> Resources:
     summing = 1e-5 * points * run.steps if run.basis == "spectral" else 0
     recording = Resources((20 * rows + 40 * run.steps) * MB_PER_NUMBER, summing)
     total = sum((part.resources(run, work) for part in run.parts.values()), recording)
-    return _START_UP + Resources(total.megabytes, _TIME_MARGIN * total.seconds)
+    return START_UP + Resources(total.megabytes, _TIME_MARGIN * total.seconds)
 
 
 def forecast(spec: RunSpec) -> Forecast | None:

@@ -20,8 +20,11 @@ SETTINGS = {
         ),
         Parameter(
             "runs_per_job",
-            1,
-            "Runs that share one process. Raise it for thousands of tiny runs.",
+            None,
+            "Runs that share one process. With `auto`, the default, a study of over 100 runs is "
+            "batched by estimated time.",
+            kind=int,
+            unset="auto",
             at_least=1,
             at_most=1000,
         ),
@@ -80,7 +83,7 @@ SECTIONS = {
 @dataclass(frozen=True, kw_only=True)
 class StudySettings:
     study: str
-    runs_per_job: int
+    runs_per_job: int | None
     recompute: str
     qpu_budget: float | None
     session: bool

@@ -34,6 +34,7 @@ USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_m
 # A workflow that imports this one may use conda for rules of its own.
 ENVIRONMENT = None if USES_CONDA else "../../environment.yml"
 CLUSTER_OPTIONS = ("--profile", "--executor", "-e")
+SIMULATING_RULES = ("simulate_run", "simulate_batch")
 INTERRUPTIONS = []
 
 
@@ -177,7 +178,16 @@ def awaited_tickets(wildcards):
         # Only `all` asks for the stamp, so for any other target the old tables would pass.
         workflow.dag.forcefiles.add(str(PLAN.folder / PLAN.stamp))
     settings = workflow.dag_settings
-    forced = settings.forceall or any("simulate_" in name for name in settings.forcerun)
+    rule_forced = any(name.endswith(SIMULATING_RULES) for name in settings.forcerun)
+    if (
+        rule_forced
+        and workflow.is_main_process
+        and not PLAN.study.settings.runs_per_job
+    ):
+        # The user cannot know which of the two rules a run was given to.
+        simulated = (job for job in PLAN.jobs if not job.startswith("hardware"))
+        workflow.dag.forcefiles.update(str(PLAN.ticket(job)) for job in simulated)
+    forced = settings.forceall or rule_forced
     return [ticket(job) for job in (PLAN.jobs if forced else PLAN.tickets_to_await())]
 
 
@@ -209,6 +219,11 @@ def memory_of(wildcards, attempt):
 
 def runtime_of(wildcards, attempt):
     return PLAN.minutes(PLAN.jobs[job_of(wildcards)], attempt)
+
+
+# Long runs start first, so that none is left for one core at the end.
+def priority_of(wildcards):
+    return PLAN.study.estimates[wildcards.run].seconds
 
 
 def attempt_of(wildcards, attempt):

@@ -12,6 +12,7 @@ rule simulate_run:
         touch(ticket("run_{run}")),
     log:
         f"{STUDY}/logs/run_{{run}}.log",
+    priority: priority_of
     group:
         group_of
     conda:
@@ -27,7 +28,7 @@ rule simulate_run:
         "printf %s {params.order:q} | {params.command:q} --log {log:q}"
 
 
-# With runs_per_job.
+# Many short runs in one process.
 rule simulate_batch:
     output:
         touch(ticket("batch_{batch}")),
