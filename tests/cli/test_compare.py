@@ -188,6 +188,7 @@ def test_released_results_agree_with_their_kept_table(compare, tmp_path, version
     assert compare(table, folder)[0] == 0
 
 
+@pytest.mark.slow
 def test_steps_without_exercise_agree_only_with_their_like(compare, edited, tmp_path):
     terms = {"option": "put", "exercise": "bermudan", "exercises_per_year": 1}
     folder = stored_study(tmp_path, qubits=4, steps=6, **terms)
@@ -219,6 +220,7 @@ def test_unusable_input_is_told_from_a_failure(compare, small, kept, tmp_path):
         compare(small, small, "--tolerance", "nan")
 
 
+@pytest.mark.slow
 def test_a_run_that_magnifies_rounding_is_allowed_only_that(compare, collapsing, edited):
     last = 501 * 32 - 5
 
@@ -232,6 +234,8 @@ def test_a_run_that_magnifies_rounding_is_allowed_only_that(compare, collapsing,
     assert verdict("prices", last, "price", 1e-4)[0] == 1
     assert verdict("prices", 2 * 32 - 5, "price", 1e-7)[0] == 1  # before the collapse
     assert verdict("fidelities", 500, "fidelity", 1e-6)[0] == 1
+    early = edited(collapsing, "prices", cell(40, "price", lambda price: price + 1e-4))
+    assert compare(early, "--common")[0] == 1
 
 
 def test_the_kept_table_is_the_papers_study(compare, collapsing):

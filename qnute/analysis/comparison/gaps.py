@@ -134,7 +134,8 @@ class RunComparison:
         """Each row's gap, which is NaN where a number is missing, and what rounding allows it."""
         allowed = reduce(np.minimum, (it.allowed(table, name) for it in self._roundings))
         if self._by_checksum and table != "runs":
-            return np.abs(a - b), float(np.sqrt(np.mean(np.square(allowed))))
+            weighted = allowed * self._roundings[0].weight(table, name)
+            return np.abs(a - b), float(np.sqrt(np.mean(weighted**2)))
         floor = reduce(np.minimum, (it.floor(table, name) for it in self._roundings))
         same = a == b
         if name in BOUNDARY:  # there NaN means that exercise did not pay

@@ -71,7 +71,7 @@ def summed(numbers: Numbers, rounding: Rounding) -> Numbers:
     """With a checksum in place of each column of steps or points."""
     return {"runs": numbers["runs"]} | {
         table: {
-            name: _checksum(name, column, rounding.floor(table, name))
+            name: _checksum(name, column, rounding.floor(table, name), rounding.weight(table, name))
             for name, column in numbers[table].items()
         }
         for table in ROW_TABLES
@@ -79,7 +79,7 @@ def summed(numbers: Numbers, rounding: Rounding) -> Numbers:
     }
 
 
-def _checksum(name: str, column: Array, floor: Array | float) -> Array:
+def _checksum(name: str, column: Array, floor: Array | float, weight: Array) -> Array:
     """A sum that rounding hardly moves, unlike a hash, and that any one changed number does.
 
     Each term moves by its number's relative change, and the logarithm shows a change of unit.
@@ -91,7 +91,7 @@ def _checksum(name: str, column: Array, floor: Array | float) -> Array:
     signs = 1.0 - 2.0 * (rows * rows * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(63))
     unit = np.where(floor, floor, np.where(column, np.abs(column), 1))
     terms = np.arcsinh(column / unit) + np.log(unit)
-    return np.array([(signs * terms).sum() / np.sqrt(len(column))])
+    return np.array([(signs * weight * terms).sum() / np.sqrt(len(column))])
 
 
 def _table_and_column(heading: str) -> tuple[str, str]:

@@ -43,7 +43,7 @@ def near_twins(first: Runs, second: Runs) -> Iterator[tuple[str, str]]:
     ours, theirs = ranks[:, : len(first)], ranks[:, len(first) :]
     waiting, their_ids = dict(enumerate(first)), list(second)
     applies, free = theirs > 0, np.ones(len(second), dtype=bool)
-    for most in range(_MOST_DIFFERENCES + 1):
+    for most in range(1, _MOST_DIFFERENCES + 1):
         for at in list(waiting):
             differs = theirs != ours[:, [at]]
             in_both = (differs & applies)[ours[:, at] > 0].sum(axis=0)

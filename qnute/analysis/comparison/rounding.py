@@ -38,8 +38,8 @@ class Rounding:
             factors = np.fmax(norm / norm[0], 1)
         self.magnification = float(factors.max())
         self.magnifies = self.magnification > _HARMLESS_MAGNIFICATION
-        self._by_step = self._widened(_AMPLITUDE_ROUNDING * factors * self.magnifies)
-        self.most_allowed = float(self._by_step.max())
+        self._by_step = np.minimum(_AMPLITUDE_ROUNDING * factors * self.magnifies, _MOST_ALLOWED)
+        self.most_allowed = float(self._widened(self._by_step.max()))
         self._sizes = _solution_sizes(numbers)
 
     def floor(self, table: str, name: str) -> Array | float:
@@ -55,10 +55,15 @@ class Rounding:
 
     def allowed(self, table: str, name: str) -> Array | float:
         """As a share of the number, or of its floor."""
-        if name in _RESIDUALS:
-            return self._widened(_MOST_ALLOWED)
+        return self._widened(_MOST_ALLOWED if name in _RESIDUALS else self._magnified(table, name))
+
+    def weight(self, table: str, name: str) -> Array:
+        """In a checksum, so that the steps which magnify rounding do not drown out the others."""
+        return TOLERANCE / np.maximum(TOLERANCE, self._magnified(table, name))
+
+    def _magnified(self, table: str, name: str) -> Array | float:
         if name not in _RESCALED[table]:
-            return self._tolerance
+            return 0.0
         if table == "runs":
             return float(self._by_step[-1])
         return np.interp(self._numbers[table]["step"], range(len(self._by_step)), self._by_step)
@@ -66,7 +71,7 @@ class Rounding:
     def _widened(self, share: Array | float) -> Array:
         """A stricter tolerance than the default narrows it too, so that 0 asks for every digit."""
         strictness = min(1.0, self._tolerance / TOLERANCE)
-        return np.maximum(self._tolerance, strictness * np.minimum(share, _MOST_ALLOWED))
+        return np.maximum(self._tolerance, strictness * share)
 
 
 def _solution_sizes(numbers: Numbers) -> Array:
