@@ -26,6 +26,7 @@ from qnute.study.checks import check_run
 
 _MOST_SPOTS_WARNED_OF = 3
 _QUBITS_FOR_TWO_AXES = (12, 14, 16)
+_NAMED_BY = {"dividend_schedules": "dividends", "markets": "market"}
 
 
 def quotation(function: Any, written: dict[str, Any]) -> Quote:
@@ -49,7 +50,11 @@ def quotation(function: Any, written: dict[str, Any]) -> Quote:
             summaries = [_finished(summary) for summary in summaries_at_spots(specs)]
             if not (cautions := _cautions(specs, summaries)):
                 break
-        idle = arguments.idle(given, specs[0])
+        idle = arguments.idle(given, specs[0]) + [
+            f"{section} has no effect here, as {key} is not given. Name one of its entries there."
+            for section, key in _NAMED_BY.items()
+            if sections.get(section) and key not in given
+        ]
         assumed = {
             name: value
             for name, value in specs[0].applicable.items()

@@ -77,6 +77,8 @@ def summarise(
 def _size(model: Model, solution: Values, may_vanish: bool) -> float:
     """Against which a solution's errors are judged."""
     least = _LEAST_SHOWN_SHARE * float(np.abs(model.initial).max()) * may_vanish
+    if np.isfinite(model.typical_size):  # between near barriers, all prices fall to 0
+        least = max(least, _LEAST_SHOWN_SHARE * model.typical_size)
     size = min(model.typical_size, float(np.abs(solution).max()))
     return max(size, least, float(np.finfo(float).tiny))
 

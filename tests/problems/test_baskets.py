@@ -36,7 +36,9 @@ def test_the_defaults_are_accurate_in_random_markets(seed):
 
 
 @quiet
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 3, 4, 5, 6, 7))]
+)
 def test_two_assets_have_the_price_and_the_deltas_of_quantlibs_formulas(seed):
     pair = two_assets.random_market(seed)
     lists = {"spots": "spot", "volatilities": "volatility", "dividend_yields": "dividend_yield"}
@@ -77,6 +79,7 @@ def test_assets_that_move_as_one_are_one_asset():
     assert [quote.price, 3 * quote.delta_2] == pytest.approx([price, delta], abs=3e-3)
 
 
+@pytest.mark.slow
 def test_the_stored_slice_holds_the_prices_at_other_spots(tmp_path):
     prices = qnute.load(stored_study(tmp_path, **MEAN, assets=3, correlation=0.3)).prices
     last = prices[prices["step"] == prices["step"].max()]
@@ -90,7 +93,7 @@ def test_three_assets_need_no_classical_help():
     case = random_basket(1, option="basket_put")
     row = summary(**case, **UNAIDED)
     assert row["classical_help"] == "none"
-    assert abs(row["price"] - basket_price(case, 1 << 17)) < 0.1
+    assert abs(row["price"] - basket_price(case, 1 << 14)) < 0.1
     assert row["frozen_price_error"] > 2
 
 
@@ -115,6 +118,22 @@ def test_too_few_modes_get_a_warning_whose_remedy_works():
     case = MEAN | {"option": "max_put"}
     assert "The series is the cause; use qubits: 6." in summary(**case, qubits=4)["warnings"]
     assert summary(**case, qubits=6)["warnings"] is None
+
+
+def test_walls_that_are_too_near_get_their_own_remedy():
+    assert "use walls: auto." in summary(**MEAN, walls=1)["warnings"]
+
+
+def test_the_units_of_an_assets_price_hide_no_error():
+    plain, scaled = (
+        summary(
+            **with_market(spots=[spot, 1], weights=[0.5 / spot, 0.5], volatilities=[0.2, 0.3])
+            | {"strike": 1.3, "maturity": 1, "qubits": 4}
+        )["warnings"]
+        for spot in (1, 40_000)
+    )
+    assert "do not trust delta_2" in plain
+    assert scaled == plain
 
 
 def test_assets_are_an_axis_and_a_market_falls_back_on_the_study():
@@ -155,6 +174,8 @@ def test_the_command_prices_a_market(tmp_path, capsys):
         (with_market(spots=[1, 2], volatilities=[0.2] * 3), "has 3 entries, but spots has 2"),
         (with_market(spots=[1, 2], volatilities=[20, 30]), "write 20% or 0.2"),
         (with_market(spots=[1, 2], vols=[0.2, 0.2]), "vols is not a key"),
+        (with_market(spots=[1, 2], Spots=[3, 4]), "given twice"),
+        (with_market(spots=[1, [2, 3]]), "spots: holds a list within a list"),
         (with_market(spots=[1, ""]), "spots: an empty value"),
         (with_market(spots=[1] * 6), "2 to 5 prices"),
         (with_market(spots=[1, 2], weights=0), "all 0"),

@@ -29,19 +29,22 @@ def test_random_markets(seed):
 
 # From Haug's "Option pricing formulas", as QuantLib's tests quote it: r = 10%, S = K = 100.
 @pytest.mark.parametrize(
-    ("low", "high", "maturity", "volatility", "published"),
+    ("contract", "levels", "maturity", "volatility", "published"),
     [
-        (50, 150, 0.25, 0.15, 4.3515),
-        (60, 140, 0.25, 0.35, 5.7726),
-        (80, 120, 0.25, 0.25, 2.6387),
-        (90, 110, 0.25, 0.35, 0.0477),
-        (70, 130, 0.5, 0.25, 4.0004),
+        ("call out", (50, 150), 0.25, 0.15, 4.3515),
+        ("call out", (60, 140), 0.25, 0.35, 5.7726),
+        ("call out", (90, 110), 0.25, 0.35, 0.0477),
+        ("put out", (50, 150), 0.5, 0.35, 7.1683),
+        ("put out", (80, 120), 0.25, 0.25, 2.6866),
+        ("call in", (70, 130), 0.25, 0.15, 0.0376),
+        ("call in", (90, 110), 0.5, 0.35, 12.2398),
     ],
 )
-def test_published_calls(low, high, maturity, volatility, published):
-    terms = {"barrier_low": low, "barrier_high": high, "barrier_type": "double_out"}
+def test_published_prices(contract, levels, maturity, volatility, published):
+    (option, kind), (low, high) = contract.split(), levels
+    terms = {"barrier_low": low, "barrier_high": high, "barrier_type": f"double_{kind}"}
     market = {"rate": 0.1, "maturity": maturity, "volatility": volatility}
-    assert qnute.price(**CORRIDOR | terms | market, **SERIES).price == pytest.approx(
+    assert qnute.price(option, **CORRIDOR | terms | market, **SERIES).price == pytest.approx(
         published, abs=1e-4
     )
 
@@ -88,6 +91,20 @@ def test_a_spot_outside_the_corridor_has_touched_it(spot, settings):
 def test_a_contract_that_can_never_pay_is_worth_nothing(settings):
     quote = qnute.price(**CORRIDOR | {"strike": 130}, barrier_type="double_out", **settings)
     assert quote.price == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["double_out", "double_in"])
+@pytest.mark.parametrize("terms", [{}, {"rebate": 2}, {"strike": 130}])
+def test_the_barriers_can_rescale_the_state(kind, terms):
+    row = summary(**CORRIDOR | terms, barrier_type=kind, rescale="boundary", steps=2)
+    assert row["algorithm_error"] < 1e-3
+
+
+@pytest.mark.parametrize(("gap", "settings"), [(0.1, SERIES | {"steps": 100}), (2, GRID)])
+def test_between_near_barriers_a_knock_out_is_worthless_and_no_cause_for_alarm(gap, settings):
+    near = {"barrier_low": 100 - gap, "barrier_high": 100 + gap, "barrier_type": "double_out"}
+    row = summary(**CORRIDOR | near | settings)
+    assert (row["price"], row["warnings"]) == (pytest.approx(0, abs=1e-9), None)
 
 
 def test_single_and_double_barriers_share_a_sweep():

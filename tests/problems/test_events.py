@@ -10,6 +10,7 @@ from qnute.algorithm.schedule import Piece, Schedule
 from qnute.analysis.figures import draw_figure
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
+from qnute.plugins import OneAsset, Stencil
 from qnute.run.run import Run
 from tests.problems.contract_oracle import HESTON, HESTON_PUTS, american_price, random_american
 from tests.quantlib_oracle import greeks
@@ -68,7 +69,52 @@ def test_bermudan_dates_and_dividends_need_not_end_a_step(option, steps):
     assert quote.price == pytest.approx(known, abs=2e-3)
 
 
-@pytest.mark.parametrize("problem", [QUICK, {"problem": "heston", "vol_of_variance": 0}])
+@pytest.mark.parametrize("per_year", [1, 2.5, 5])
+def test_maturity_is_always_a_bermudan_date(per_year):
+    case = MARKET | QUICK | {"exercise": "bermudan", "exercises_per_year": per_year, "steps": 2}
+    plain = greeks([("call", 100, 1)], 100, rate=0.06, volatility=0.25, days=365)[0]
+    assert qnute.price("call", **case, **paying({1: 10})).price == pytest.approx(plain, abs=1e-3)
+
+
+def test_exercise_at_maturity_alone_is_european():
+    case = MARKET | {"option": "digital_call", "steps": 2}
+    once = qnute.price(**case, exercise="bermudan", exercises_per_year=1)
+    assert once.price == pytest.approx(qnute.price(**case).exact_price, abs=3e-4)
+
+
+def test_too_few_steps_show_without_a_spot_too():
+    row = summary(**PUT | {"spot": None}, steps=2)
+    assert row["price_error"] == pytest.approx(
+        american_price(PUT) - qnute.price(**PUT, steps=2).price, rel=0.02
+    )
+    assert "the steps' length is the cause; use steps: 100" in row["warnings"]
+
+
+def test_a_schedule_that_nothing_names_gets_a_warning():
+    with pytest.warns(qnute.errors.AccuracyWarning, match="dividends is not given"):
+        qnute.price(**MARKET, steps=1, dividend_schedules={"d": {0.5: 3}})
+
+
+def test_a_model_of_ones_own_may_list_the_events():
+    class Own(OneAsset):
+        name, parameters, steady = "own", ("exercise", "dividends"), True
+
+        def generator(self, axes, tau):
+            [x], run = axes, self.run
+            stencil = Stencil(axes, decay=run.rate)
+            return stencil.along(0, (run.volatility * x) ** 2 / 2, run.rate * x).operator()
+
+    case = PUT | paying({0.4: 3}) | {"exercise": "european"}
+    quote = qnute.price(**case, **QUICK, problem=Own, steps=2)
+    assert quote.price == pytest.approx(american_price(case), abs=1e-3)
+    with pytest.raises(qnute.InputError, match="needs exercises_per_year, which problem: own"):
+        qnute.price(**case | {"exercise": "bermudan"}, problem=Own)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [QUICK, pytest.param({"problem": "heston", "vol_of_variance": 0}, marks=pytest.mark.slow)],
+)
 def test_proportional_dividends_only_lower_the_spot(problem):
     case = {"spot": 100, "strike": 90, "maturity": 1} | paying({0.3: "5%", 1: "2%"})
     known = greeks([("call", 90, 1)], 100 * 0.95 * 0.98, days=365)[0]
@@ -110,12 +156,14 @@ def test_every_method_goes_on_from_an_event(settings, error):
     assert row["classical_help"] == "propagator"
 
 
+@pytest.mark.slow
 def test_the_reference_does_not_follow_a_run_that_goes_wrong():
     good, poor = (Run(spec_of(**PUT, steps=20, domain_size=D)).finish() for D in (6, 1))
     assert poor.summary["algorithm_error"] > 1
     np.testing.assert_array_equal(poor.values["grid_value"], good.values["grid_value"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"method": "staircase", "backend": "shots"}])
 def test_a_resumed_run_is_the_same(settings):
     spec, saved = spec_of(**PUT, **paying({0.5: 3}), qubits=4, steps=8, **settings), []
@@ -126,6 +174,7 @@ def test_a_resumed_run_is_the_same(settings):
         np.testing.assert_array_equal(column, result.fidelities[name], name)
 
 
+@pytest.mark.slow
 def test_the_boundary_is_a_table_and_a_figure(tmp_path):
     config = PUT | QUICK | {"steps": 200, "exercise": ["european", "american"], "study": "s"}
     folder = stored_study(tmp_path, **config)

@@ -72,9 +72,10 @@ class KnockOut(Encoding):
             return bond, None
         # The price at the barrier is known exactly: the rebate, or else the bond.
         bond = 0.0 if self._rebate else bond or self._size
+        known = self._touched & ~self.spare
         return bond, Anchor(
             "the amplitude at the barrier",
-            self._touched.astype(float),
+            known / known.sum(),
             lambda times: self._rebate + bond * market.discount(times),
         )
 

@@ -29,11 +29,13 @@ def events_of(run: Parameters, model: Model, legs: Sequence[Leg]) -> Events:
     prices, is_american = _Prices(run, model, legs), run.exercise == "american"
     changes: list[tuple[float, Change]] = []
     for dividend in Dividends.of(run).payments:
-        around = [(dividend.time, prices.exercised)] * is_american
-        changes += [*around, (dividend.time, partial(prices.before, dividend)), *around]
-    if run.exercise == "bermudan":
-        count = math.floor(round(run.maturity * run.exercises_per_year, _TIME_DIGITS))
-        changes += [(k / run.exercises_per_year, prices.exercised) for k in range(1, count + 1)]
+        exercise = [(dividend.time, prices.exercised)]
+        is_last = run.exercise == "bermudan" and math.isclose(dividend.time, run.maturity)
+        changes += exercise * is_american + [(dividend.time, partial(prices.before, dividend))]
+        changes += exercise * (is_american or is_last)
+    if run.exercise == "bermudan":  # at maturity the state is the payoff already, and smoothed
+        count = math.ceil(round(run.maturity * run.exercises_per_year, _TIME_DIGITS))
+        changes += [(k / run.exercises_per_year, prices.exercised) for k in range(1, count)]
     dated = (Event(run.maturity - date, change) for date, change in changes)
     in_order = sorted(dated, key=lambda event: round(event.time, _TIME_DIGITS))
     return Events(in_order, prices.exercised if is_american else None)
@@ -70,6 +72,11 @@ def event_faults(run: Parameters) -> Iterator[str]:
                 f"dividends: {run.dividends} pays at the time {dividend.time:g}, outside the "
                 f"contract's life. Give times after 0 and up to the maturity, {run.maturity:g}."
             )
+    if run.exercise == "bermudan" and run.exercises_per_year is None:
+        yield (
+            f"exercise: bermudan needs exercises_per_year, which problem: {run.problem} lacks. "
+            "Add it to that problem's parameters."
+        )
     if run.exercise == "american" and not _is_convex(legs_of(run)):
         # Its holder would stop at a jump or a peak, which steps of any length often miss.
         yield (

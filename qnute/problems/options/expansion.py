@@ -73,6 +73,8 @@ class OptionExpansion(Expansion):
 
     @classmethod
     def walls_to_try(cls, run: Parameters) -> list[float | None]:
+        if run.barrier_type == "double_out":  # whose barriers are its walls
+            return [run.walls]
         # Never automatic ones, which might be others for the run that follows the advice.
         return [*filter(None, [run.walls]), *USUAL_WALLS]
 

@@ -76,6 +76,7 @@ class Judge:
         remedies = [in_words(causes)] if of_the_algorithm or misses.keys() - of_the_grid else []
         if of_the_grid:
             culprit = "grid" if self._run.basis == "grid" else "series"
+            culprit += " or the steps' length" * self._is_stepwise
             blame = "a cause too" if remedies else "the cause"
             remedies.append(f"The {culprit} is {blame}{self._grid_remedy()}")
         shares = ", ".join(f"{name} by {miss}" for name, miss in misses.items())
@@ -133,7 +134,8 @@ class Judge:
                 words = (f"{name}: {format_value(value)}" for name, value in changes.items())
                 return f"; use {', '.join(words).replace('None', 'auto')}."
         most = max(self._run.qubits, self._limits.most_qubits)
-        return f", and none of up to {most} qubits mends it. Try more, with method: staircase."
+        more = "more steps, or more qubits" if self._is_stepwise else "more,"
+        return f", and none of up to {most} qubits mends it. Try {more} with method: staircase."
 
     def _changes_to_try(self) -> Iterator[dict[str, Any]]:
         run, axes = self._run, self._axes

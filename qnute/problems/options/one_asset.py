@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,12 @@ class OneAsset(Option):
     def jumps(self) -> float:
         """How much further than `volatility` alone the asset may move, in ln x."""
         return 0.0
+
+    @property
+    def point(self) -> tuple[float, ...] | None:
+        if self.has_events and not self.has_spot:  # or nothing would show that steps are too long
+            return (geometric_mean(leg.strike for leg in self.legs),)
+        return super().point
 
     @cached_property
     def price_grid(self) -> PriceGrid:
@@ -111,7 +118,7 @@ class OneAsset(Option):
     def greeks_from(
         self, axes: Sequence[Points], prices: Values, growth: Values, power: float = 1.0
     ) -> dict[str, float]:
-        [x], spot, barrier = axes, self.run.spot, self.barrier
+        [x], [spot], barrier = axes, self.point or (), self.barrier
         if barrier and not barrier.knocks_in and barrier.is_touched(spot):
             return {"price": barrier.rebate, "delta": 0.0, "gamma": 0.0, "theta": 0.0}
         if barrier:  # prices have a kink there, so only the spot's own side counts
@@ -128,9 +135,11 @@ class OneAsset(Option):
         return greeks
 
     def exact_greeks(self) -> dict[str, float] | None:
+        if self.has_events:
+            return None
         time = self.run.maturity
         x, times = self.probes(), time * _TIME_PROBES
-        if self.has_events or (prices := self.closed_form(x, times)) is None:
+        if (prices := self.closed_form(x, times)) is None:
             return None
         return self.greeks_from([x], prices[-1], polynomial_weights(times - time)[1] @ prices)
 
@@ -141,6 +150,8 @@ class OneAsset(Option):
         least, most = market.travel()
         if self.barrier:  # a drift presses the price's rise into a layer beside it
             scale = deviation / (1 + (most - least) / deviation)
+            if len(self.barrier.levels) == 2:  # and some probes must lie between the two
+                scale = min(scale, math.log(self.barrier.high / self.barrier.low))
         else:  # far from every kink, close probes would differ by little more than rounding
             kinks = np.log([leg.strike / spot for leg in self.legs])
             away = np.maximum(kinks + least, -kinks - most).min()

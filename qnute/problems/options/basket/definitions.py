@@ -30,6 +30,8 @@ def market_in(content: object) -> dict[str, Any]:
             "expected a mapping, such as {spots: [100, 90], volatilities: [20%, 30%]}."
         )
     written = {plain_word(str(name)): value for name, value in content.items()}
+    if len(written) < len(content):
+        raise InputError("a key of a market is given twice. Keep one.")
     for name in written.keys() - _KEYS.keys():
         hint = "".join(f" Did you mean {it}?" for it in get_close_matches(name, _KEYS, n=1))
         raise InputError(f"{name} is not a key of a market; use {', '.join(_KEYS)}.{hint}")
@@ -58,7 +60,9 @@ def _check_shape(name: str, values: list[Any], count: int) -> None:
     shape = np.array(values, dtype=object).shape
     is_nested = any(isinstance(item, list) for item in values)
     if name != "correlation":
-        if shape != (count,) or is_nested:
+        if is_nested:
+            raise InputError(f"{name}: holds a list within a list. Give one number for each asset.")
+        if shape != (count,):
             raise InputError(
                 f"{name}: has {len(values)} entries, but spots has {count}. Give one number for "
                 "each asset, or one for all."

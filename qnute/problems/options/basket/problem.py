@@ -1,6 +1,6 @@
 """A basket as a problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -60,14 +60,12 @@ class Basket(Problem):
     def build(self) -> Model:
         expansion = _expansion(self._terms, self.run.qubits, self.run.walls)
         x = expansion.slice_points(_SLICE_POINTS)
-        terms = self._terms
-        sizes = terms.spots * (np.abs(terms.weights).sum() if terms.family == "basket" else 1)
         return series_model(
             expansion,
             self.run,
             {"First asset's price x, all moving alike": x},
             expansion.payoff(x),
-            typical_size=float(sizes.max()),
+            typical_size=self._terms.size,
         )
 
     def greeks(self, vector: Array) -> dict[str, float]:
@@ -84,6 +82,9 @@ class Basket(Problem):
 
     def results(self) -> Mapping[str, float | None]:
         return {"sampling_error": self.uncertainties()["price"]}
+
+    def better_grids(self, qubits: int) -> Iterator[dict[str, Any]]:
+        return ({"qubits": qubits, "walls": walls} for walls in (self.run.walls, None))
 
     @cached_property
     def _sampled(self) -> tuple[Array, Array]:

@@ -58,6 +58,14 @@ class Terms:
         return tuple(np.asarray(value).tobytes() for value in vars(self).values())
 
     @property
+    def size(self) -> float:
+        """The money against which errors are judged. An asset counts only as far as it is held."""
+        held = np.abs(self.weights) @ self.spots
+        return float(
+            {"basket": held, "min": self.spots.min(), "max": self.spots.max()}[self.family]
+        )
+
+    @property
     def covariance(self) -> Array:
         """Of the prices' logarithms at maturity."""
         deviations = self.volatilities * self.maturity**0.5
