@@ -61,10 +61,11 @@ def values_of(runs: Runs) -> dict[str, list[str]]:
 
 
 def telling_parameters(runs: Runs) -> list[str]:
-    """Those that tell runs apart which the parameters before them do not."""
+    """Enough to tell the runs apart, with a preference for those that apply to every run."""
     names: list[str] = []
-    for name in values_of(runs):
+    values = values_of(runs)
+    for name in sorted(values, key=lambda name: "" in values[name]):
         before = {tuple(run[it] for it in names) for run in runs.values()}
         after = {tuple(run[it] for it in (*names, name)) for run in runs.values()}
         names += [name] * (len(after) > len(before))
-    return names
+    return [name for name in values if name in names]
