@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from qnute.analysis.shape import FEW_CASES, shape_of
 from qnute.declarations import SAMPLED
 from qnute.study.axes import find_axes
 
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 FIGURES = (
     *("prices", "solution", "fidelity", "fidelity_time", "price_error"),
     *("convergence", "locality", "shots", "cost", "expectation", "greeks", "maps"),
-    *("exercise_boundary", "targets"),
+    *("exercise_boundary", "targets", "errors_by_row", "samples"),
 )
 FIGURE_FORMATS = ("png", "pdf")
 TABLE_FORMATS = ("csv", "md", "tex")
@@ -20,6 +21,7 @@ _FIDELITY_TABLES = [f"fidelity_table.{form}" for form in TABLE_FORMATS]
 _TARGET_TABLES = ["targets.md", "targets.parquet", "growth.parquet"]
 TABLES = (*_FIDELITY_TABLES, BOUNDARY_TABLE, *_TARGET_TABLES)
 LEAST_POINTS_FOR_ORDER = 3
+_ALONG = {"convergence": "qubits", "locality": "domain_size", "shots": "shots"}
 
 
 def has_exercise(study: "Study") -> bool:
@@ -39,8 +41,26 @@ def figures_for(study: "Study") -> list[str]:
 
 
 def _automatic_figures(study: "Study") -> list[str]:
-    specs = study.runs.values()
-    runs, axes = [spec.parameters for spec in specs], set(find_axes(specs))
+    axes, sheet = find_axes(study.runs.values()), study.cases
+    runs = [spec.applicable for spec in study.runs.values()]
+    shape = shape_of(runs, axes, is_sheet=bool(sheet), has_labels=bool(sheet and sheet["headings"]))
+    if shape.kind == "samples":
+        return ["samples"]
+    names = _figures_of_a_sweep(study, set(axes))
+    if shape.kind != "unrelated":
+        return [name for name in names if (shape.kind, name) != ("chain", "fidelity_time")]
+
+    def is_swept(axis: str) -> bool:
+        points = {tuple(map(run.get, [*shape.together, axis])) for run in runs}
+        return len(points) > shape.cases
+
+    # A few contracts keep the figure of whatever is swept for each of them.
+    kept = (name for name in names if name in _ALONG and shape.cases <= FEW_CASES)
+    return ["errors_by_row", *(name for name in kept if is_swept(_ALONG[name]))]
+
+
+def _figures_of_a_sweep(study: "Study", axes: set[str]) -> list[str]:
+    runs = [spec.parameters for spec in study.runs.values()]
     priced, on_grid = (
         [getattr(run.parts["problem"], trait) for run in runs] for trait in ("priced", "on_grid")
     )
@@ -51,7 +71,7 @@ def _automatic_figures(study: "Study") -> list[str]:
     conditions = {
         "prices": any(priced),
         "solution": not all(priced),
-        "targets": False,
+        **dict.fromkeys(["targets", "errors_by_row", "samples"], False),
         "exercise_boundary": has_exercise(study),
         "convergence": not {"domain_size", "assets"} & axes
         and len(refined) >= LEAST_POINTS_FOR_ORDER,

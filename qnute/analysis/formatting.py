@@ -41,6 +41,10 @@ def on_one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def cut(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def for_markdown(text: str) -> str:
     text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"[\\`*_\[\]|$~]", lambda match: "\\" + match[0], text)
@@ -55,12 +59,13 @@ def for_matplotlib(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def aligned(rows: list[list[str]], text_columns: int) -> str:
-    """The first columns flush left, and the numbers after them flush right."""
+def aligned(rows: list[list[str]], text_columns: int | list[int]) -> str:
+    """So many first columns, or else these, flush left, and the numbers flush right."""
+    texts = range(text_columns) if isinstance(text_columns, int) else text_columns
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(
-            cell.ljust(width) if column < text_columns else cell.rjust(width)
+            cell.ljust(width) if column in texts else cell.rjust(width)
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         ).rstrip()
         for row in rows

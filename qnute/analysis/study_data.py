@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qnute.analysis.formatting import HELP_IN_WORDS
-from qnute.declarations import Parameters
+from qnute.analysis.shape import Shape, shape_of
+from qnute.declarations import ALWAYS, Parameters
 from qnute.inputs.words import DAYS_A_YEAR, format_value
 from qnute.problems.base import Problem
 from qnute.registry import PARAMETERS, REGISTRY
@@ -22,7 +23,9 @@ from qnute.store.schemas import runs_schema
 from qnute.study.questions import Questions
 
 Row = dict[str, Any]
+Labelled = tuple[list[str], dict[tuple[str, ...], list[Row]]]
 
+DISTRUST = "do not trust"  # in the warning of an inaccurate run
 _LONGEST_PLAIN_TIME = 8  # characters; a time between two dates has some 18
 _OPTION_TITLES = {"bull": "Bull spread", "bear": "Bear spread"} | {
     name: name.replace("_", " ").capitalize()
@@ -36,12 +39,26 @@ _WITH_EVENTS = (
 _NORM_FROM_A_MODE = " With rescale: {}, the norm comes from one mode's known decay."
 
 
+class _StoredRow(Row):
+    """It remembers what is slow to work out, as labels ask for it again and again."""
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        return _assembled(self)
+
+
 class StudyData:
     def __init__(self, folder: Path, questions: Questions | None = None) -> None:
         self.folder, self.questions = folder, questions or Questions.stored_in(folder)
         self._remedy = f"Delete {folder / 'runs.parquet'} and run the study again."
         with open_table(folder / "runs.parquet", self._remedy) as (file, notes):
-            self.runs: list[Row] = with_columns_of(file.read(), runs_schema()).to_pylist()
+            stored = with_columns_of(file.read(), runs_schema())
+        columns = {
+            name: column.to_pylist() if column.null_count < len(column) else [None] * len(column)
+            for name, column in zip(stored.schema.names, stored.columns, strict=True)
+        }
+        rows = zip(*columns.values(), strict=True)
+        self.runs: list[Row] = [_StoredRow(zip(columns, row, strict=True)) for row in rows]
         self.has_seeds = "seed" in notes["axes"]
         # Seeds repeat an experiment, so they become error bars. Nothing else is ever averaged.
         self.axes: list[str] = [name for name in notes["axes"] if name != "seed"]
@@ -49,16 +66,38 @@ class StudyData:
         self._has_sheet = notes.get("sheet", False)
 
     @cached_property
-    def kept(self) -> tuple[list[str], dict[tuple[str, ...], list[Row]]]:
+    def shape(self) -> Shape:
+        return shape_of(
+            self.runs, self.axes, is_sheet=self._has_sheet, has_labels=bool(self.kept[0])
+        )
+
+    @cached_property
+    def kept(self) -> Labelled:
         """The sheet's kept headings, and the runs that carry each set of labels."""
-        if not self._has_sheet:
-            return [], {(): self.runs}
+        return self._by_labels(numbered=False) if self._has_sheet else ([], {(): self.runs})
+
+    @cached_property
+    def cases(self) -> Labelled:
+        """As `kept`, but unrelated contracts are numbered unless their labels tell them apart."""
+        together = self.shape.together
+        if self.shape.kind != "unrelated" or all(
+            len(group_by(runs, together)) == 1 for runs in self.kept[1].values()
+        ):
+            return self.kept
+        if self._has_sheet:
+            return self._by_labels(numbered=True)
+        groups = enumerate(group_by(self.runs, together), start=1)
+        return ["case"], {(str(number),): runs for number, runs in groups}
+
+    def _by_labels(self, *, numbered: bool) -> Labelled:
         with open_table(self.folder / "cases.parquet", self._remedy) as (file, _):
             cases = file.read()
-        headings, by_id = cases.schema.names[1:-1], {run["run_id"]: run for run in self.runs}
+        # Its columns are the row's number, the labels and the run's id.
+        headings = cases.schema.names[0 if numbered else 1 : -1]
+        by_id = {run["run_id"]: run for run in self.runs}
         groups: dict[tuple[str, ...], dict[str, Row]] = {}
         for case in cases.to_pylist():
-            labels = tuple(case[heading] for heading in headings)
+            labels = tuple(str(case[heading]) for heading in headings)
             groups.setdefault(labels, {})[case["run_id"]] = by_id[case["run_id"]]
         return headings, {labels: list(runs.values()) for labels, runs in groups.items()}
 
@@ -99,6 +138,10 @@ def _also_differing(runs: Sequence[Row], axes: Sequence[str]) -> list[str]:
 
 def parameters_of(run: Row) -> Parameters:
     """Without the paths of its files, which the tables do not hold."""
+    return run.parameters if isinstance(run, _StoredRow) else _assembled(run)
+
+
+def _assembled(run: Row) -> Parameters:
     parameters = REGISTRY.assemble(
         {name: run[name] for name in PARAMETERS if run[name] is not None}
     )
@@ -143,17 +186,15 @@ def how_judged(runs: Iterable[Row]) -> str:
     """Sentences for the runs whose errors are not plainly against a closed form."""
     finished = [run for run in runs if run["status"] == "ok"]
     formless = [run for run in finished if run["grid_error"] is None and problem_of(run).on_grid]
+    at_spot = any(own_result(run, "spot_error") is not None for run in formless)
     sentences = {
-        "Without a closed form at every point, errors and fidelities are against the exact "
-        "solution on the grid, and leave out the grid's own error.": formless,
-        "But an option's error is never less than its price's miss at the spot.": [
-            run for run in formless if own_result(run, "spot_error") is not None
-        ],
-        "A basket's price is compared with quasi-Monte Carlo. Its payoff's coefficients cost a "
-        "classical computer about as much as the price.": [
+        "Runs with no closed form on the grid leave out the grid's own error"
+        + (", except in the price at the spot." if at_spot else "."): formless,
+        "A basket is judged by quasi-Monte Carlo, and its payoff's coefficients cost a classical "
+        "computer about as much as its price.": [
             run for run in finished if own_result(run, "sampling_error") is not None
         ],
-        "In a search for the ground state, errors are those of the normalised state.": [
+        "A ground state's errors are those of the normalised state.": [
             run for run in finished if own_result(run, "norm_error") is not None
         ],
     }
@@ -178,7 +219,8 @@ def value_text(run: Row, name: str) -> str:
         return _OPTION_TITLES.get(text, text) if name == "option" else text
     if name not in PARAMETERS:
         return "not recorded"
-    return PARAMETERS[name].unset if PARAMETERS[name].applies.holds(parameters_of(run)) else ""
+    applies = PARAMETERS[name].applies
+    return PARAMETERS[name].unset if applies is ALWAYS or applies.holds(parameters_of(run)) else ""
 
 
 def short_name(name: str) -> str:

@@ -5,7 +5,7 @@ from collections import Counter
 from textwrap import wrap
 
 from qnute.analysis.catalog import BOUNDARY_TABLE
-from qnute.analysis.study_data import StudyData, how_judged, shared_help
+from qnute.analysis.study_data import DISTRUST, StudyData, how_judged, shared_help
 from qnute.analysis.tables import short_view
 from qnute.analysis.target_tables import short_answer
 from qnute.errors import StoreError
@@ -18,7 +18,6 @@ _ROWS_SHOWN = 11
 _MOST_VALUES = 12
 _WIDTH = 100
 _NOT_CURRENT = "failed or outdated; run the study again, and then make the report"
-_DISTRUST = "do not trust"
 
 
 def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
@@ -37,7 +36,7 @@ def closing_summary(plan: Plan, *, interrupted: bool = False) -> str:
     doubted = [
         run
         for run in data.runs
-        if run["status"] == "diverged" or _DISTRUST in (run["warnings"] or "")
+        if run["status"] == "diverged" or DISTRUST in (run["warnings"] or "")
     ]
     lines = [short_view(data, _ROWS_SHOWN), shared_help(data.runs) or None]
     lines += [how_judged(data.runs) or None, ""]

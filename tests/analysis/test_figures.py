@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.image import imread
 
 import qnute
 from qnute.analysis.catalog import FIGURES, figures_for
@@ -55,6 +56,11 @@ STUDIES = {
             {"method": "variational"},
         ],
     },
+    "unrelated and diverged": {
+        "cases": [{"K": 70 + at, "T": 1 + at % 3} for at in range(5)]
+        + [{"problem": "operator", "operator": "huge", "qubits": 2}],
+        **OPERATORS,
+    },
     "odd names": {
         "option": r"$\broken{$",
         "contracts": {r"$\broken{$": [{"type": "put", "strike": 9}]},
@@ -87,10 +93,10 @@ def test_no_two_runs_share_a_point(wide, x):
             assert len({run.get(x) for run in runs}) == len(runs)
 
 
-def test_what_does_not_fit_is_declared(wide, monkeypatch):
-    monkeypatch.setattr("qnute.analysis.figures.arrangement.MOST_PANELS", 2)
-    notes = arrange(wide, wide.runs, share=False).notes
-    assert notes[-1] == "Only 2 of 8 panels are shown; the table has every run."
+def test_what_does_not_fit_is_declared(wide):
+    arrangement = arrange(wide, wide.runs, share=False, rows=4)
+    assert len(arrangement.panels) == 4
+    assert arrangement.notes[-1] == "Only 4 of 8 panels are shown."
 
 
 def test_the_plotted_points_are_the_stored_numbers(wide):
@@ -115,12 +121,62 @@ def test_every_figure_has_a_drawer_and_a_caption():
     assert set(FIGURES) == set(DRAWERS) == {name for name in FIGURES if f'"{name}":' in captions}
 
 
-def test_unrelated_cases_get_a_panel_each_and_stand_at_their_own_values(tmp_path):
-    cases = [{"strike": 60 + at, "sigma": 0.1 + at / 50, "T": 1 + at % 3} for at in range(12)]
-    data = StudyData(stored_study(tmp_path, qubits=2, steps=2, cases=cases))
-    assert len(arrange(data, data.runs, share=False).runs) == 12
-    panels = DRAWERS["fidelity"](data).figure.axes
-    assert [axes.lines[0].get_xdata()[0] for axes in panels] == list(range(60, 72))
+def test_errors_by_row_stand_beside_their_own_rows(tmp_path):
+    options = ["call", "put", "digital_call"]
+    cases = [{"option": options[at % 3], "K": 60 + at, "T": 1 + at % 2} for at in range(6)]
+    config = {"qubits": 2, "steps": 2, "spot": 70, "cases": cases}
+    assert figures_for(study(**config)) == ["errors_by_row"]
+    data = StudyData(stored_study(tmp_path, **config))
+    runs, panels = qnute.load(data.folder).runs, DRAWERS["errors_by_row"](data).figure.axes
+    for axes, column in zip(panels, ["spot_error", "price_error"], strict=True):
+        np.testing.assert_allclose(axes.lines[0].get_xydata(), np.c_[runs[column], range(6)])
+    names = [tick.get_text().removesuffix(" *") for tick in panels[0].get_yticklabels()]
+    assert names[1:4] == ["2: Put", "3: Digital call", "4: Call"]
+
+
+def test_too_many_rows_give_way_to_the_worst(tmp_path, monkeypatch):
+    monkeypatch.setattr("qnute.analysis.figures.cases._MOST_ROWS", 2)
+    cases = [{"K": strike, "T": 1 + at % 3} for at, strike in enumerate([10, 900, 20, 800, 30])]
+    canvas = DRAWERS["errors_by_row"](StudyData(stored_study(tmp_path, n=2, steps=1, cases=cases)))
+    assert [tick.get_text()[0] for tick in canvas.figure.axes[0].get_yticklabels()] == ["2", "4"]
+    assert "Only the 2 of 5 rows with the largest errors are shown." in canvas.notes
+
+
+def test_samples_are_scattered_against_each_parameter(tmp_path):
+    config = {"samples": 16, "sigma": {"between": [0.1, 0.5]}, "K": {"between": [60, 90]}}
+    config |= {"qubits": 2, "steps": 1}
+    assert figures_for(study(**config)) == ["samples"]
+    data = StudyData(stored_study(tmp_path, **config))
+    runs, panels = qnute.load(data.folder).runs, DRAWERS["samples"](data).figure.axes
+    for axes, name in zip(panels, ["strike", "volatility"], strict=True):
+        assert axes.lines[0].get_linestyle() == "None"
+        np.testing.assert_allclose(axes.lines[0].get_xydata(), runs[[name, "price_error"]])
+
+
+def test_a_chain_has_a_line_of_prices_for_each_expiry(tmp_path):
+    quotes = [(60, 1), (70, 1), (80, 1), (55, 2), (75, 2), (95, 2)]
+    cases = [{"K": K, "T": T, "sigma": 0.3 - K * T / 1000} for K, T in quotes]
+    data = StudyData(stored_study(tmp_path, qubits=3, steps=1, spot=75, cases=cases))
+    view, notes = with_free_axes(data)
+    canvas, runs = DRAWERS["prices"](view), qnute.load(data.folder).runs
+    assert list(canvas._legend)[:2] == ["T = 1", "T = 2"]
+    drawn = np.concatenate([line.get_xydata() for line in canvas.figure.axes[0].lines[:2]])
+    np.testing.assert_allclose(drawn, runs[["strike", "price"]])
+    assert notes == ["The runs also differ in σ: see the table."]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_no_figure_outgrows_a_page(tmp_path):
+    contracts = {f"{at} {'long name ' * 20}": [{"type": "put", "strike": 70}] for at in range(4)}
+    config = {"option": list(contracts), "contracts": contracts, "spot": 70, "n": 2, "steps": 1}
+    config |= {"sigma": [0.1, 0.2, 0.3], "r": [0, 0.01, 0.02], "q": [0, 0.01, 0.02]}
+    data = StudyData(stored_study(tmp_path, **config))
+    for name in ("fidelity_time", "greeks"):
+        draw_figure(data, name)
+        height, width, _ = imread(data.folder / f"figures/{name}.png").shape
+        assert width <= 7.2 * 200
+        assert height <= 9.5 * 200
 
 
 @pytest.mark.parametrize("config", [{"strike": [1, 5000]}, {"x_max": [150, 900]}])
@@ -139,9 +195,11 @@ def test_every_figure_shows_classical_help_where_it_differs(tmp_path):
     data = StudyData(stored_study(tmp_path, shots=[100, 1000], **config))
     for name in figures_for(study(shots=[100, 1000], **config)):
         canvas = DRAWERS[name](data)
-        words = " ".join([*canvas.panels, *canvas._legend])
-        assert "classical help: reconstruction" in words
-        assert "classical help: preparation" in words
+        words = " ".join([*canvas.panels, *canvas.notes])
+        for circuit, kind in [("compressed", "preparation"), ("cumulative", "reconstruction")]:
+            assert (
+                f"{kind} with {circuit}" in words or f"{circuit}, classical help: {kind}" in words
+            )
 
 
 def test_the_closed_form_is_drawn_between_the_grid_points_too(tmp_path):
@@ -153,13 +211,14 @@ def test_the_closed_form_is_drawn_between_the_grid_points_too(tmp_path):
     )
 
 
-def test_whatever_differs_between_runs_is_in_their_labels(tmp_path):
+def test_a_legend_names_what_tells_lines_apart_and_a_note_the_rest(tmp_path):
     cases = [{"backend": "statevector"}, {"backend": "aer", "device": "fake_manila", "shots": 200}]
     data = StudyData(stored_study(tmp_path, qubits=2, steps=1, time=0.1, cases=cases))
     write_tables(data)
-    texts = [" ".join(DRAWERS[name](data)._legend) for name in ("prices", "fidelity_time")]
+    canvas = DRAWERS["fidelity_time"](data)
+    assert list(canvas._legend) == ["statevector", "aer", "frozen state"]
     table = (data.folder / "fidelity_table.md").read_text().replace("\\_", "_")
-    for text in [*texts, table]:
+    for text in [" ".join(canvas.notes), table]:
         assert all(word in text for word in ("fake_manila", "200", "first_order", "exponential"))
 
 
@@ -179,6 +238,15 @@ def test_cost_leaves_out_what_the_sweep_does_not_change(tmp_path):
     assert [axes.get_xlabel() for axes in DRAWERS["cost"](data).figure.axes] == ["Total shots"]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_cost_says_that_a_panel_is_empty(tmp_path):
+    cases = [{"option": "call", "backend": "shots", "shots": [100, 1000]}, {"option": "put"}]
+    canvas = DRAWERS["cost"](StudyData(stored_study(tmp_path, qubits=2, steps=1, cases=cases)))
+    canvas.save(tmp_path / "cost")
+    assert [bool(axes.lines) for axes in canvas.figure.axes] == [True, False]
+    assert "Runs without total shots are left out of that plot." in canvas.notes
+
+
 def test_methods_with_settings_of_their_own_share_one_panel(tmp_path):
     cases = [{"method": ["split", "joint"], "steps": 4}, {"method": "staircase", "steps": 2}]
     data = StudyData(stored_study(tmp_path, qubits=2, cases=cases))
@@ -188,6 +256,7 @@ def test_methods_with_settings_of_their_own_share_one_panel(tmp_path):
 
 def test_parameters_that_go_together_are_spelt_out_in_a_note(tmp_path):
     cases = [{"r": 0.01, "q": 0.01, "T": 1, "K": 70}, {"r": 0.02, "q": 0.03, "T": 2, "K": 80}]
-    view, notes = with_free_axes(StudyData(stored_study(tmp_path, qubits=2, steps=1, cases=cases)))
-    assert len(view.axes) == 1
-    assert all(part in notes[1] for part in ("r = 0.02", "q = 0.03", "T = 2", "K = 80"))
+    view, _ = with_free_axes(StudyData(stored_study(tmp_path, qubits=2, steps=1, cases=cases)))
+    arrangement = arrange(view, view.runs)
+    assert arrangement.series == ["K = 70", "K = 80"]
+    assert "With K = 80: r = 0.02, q = 0.03, T = 2." in arrangement.notes[-1]

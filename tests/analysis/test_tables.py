@@ -5,14 +5,17 @@ import pytest
 
 import qnute
 from qnute.analysis.study_data import StudyData
-from qnute.analysis.tables import write_tables
-from tests.support import PAPER, ROOT, require_programs, stored_study
+from qnute.analysis.tables import short_view, write_tables
+from qnute.jobs.collect import collect_study
+from qnute.jobs.plan import Plan
+from qnute.study.questions import Questions
+from tests.support import PAPER, ROOT, require_programs, stored_study, study
 
 NAMES = ["=1+2", r"[50%] & $x_1^{2}$ \input #~", "<b>a|b</b>", "Café 期权"]
 
 
-def tables(folder):
-    write_tables(StudyData(folder))
+def tables(folder, asked=()):
+    write_tables(StudyData(folder, Questions(table=list(asked))))
     return pd.read_csv(folder / "fidelity_table.csv"), (folder / "fidelity_table.md").read_text()
 
 
@@ -125,3 +128,54 @@ def test_neither_built_in_columns_nor_an_unused_plugin_widen_the_table(tmp_path)
     table, markdown = tables(stored_study(tmp_path, plugins=[str(ORNSTEIN)], **config))
     assert table.columns[-1] == "written_by"
     assert "| grid error | note |" in markdown
+
+
+BOOK = "name,option,strike,maturity\na,call,70,1\nb,put,90,2\nc,straddle,80,0.5\nd,put,60,3\n"
+
+
+@pytest.mark.parametrize(("keep", "labels"), [(["name"], list("abcd")), ([], [2, 3, 4, 5])])
+def test_unrelated_contracts_lead_with_their_labels_and_price(tmp_path, keep, labels):
+    sheet = BOOK if keep else "\n".join(line.partition(",")[2] for line in BOOK.splitlines())
+    (tmp_path / "book.csv").write_text(sheet)
+    config = {"cases": str(tmp_path / "book.csv"), "keep": keep, "spot": 75, "n": 3, "steps": 1}
+    folder, plan = stored_study(tmp_path, **config), Plan(study(**config), tmp_path / "runs")
+    plain, _ = tables(folder)
+    collect_study(folder / plan.stamp, plan.stamps, plan.study.cases)
+    (table, markdown), first = tables(folder), [*keep, "row"][0]
+    assert table.columns[:2].tolist() == [first, "price"]
+    assert table[first].tolist() == labels
+    assert table["price"].tolist() == pytest.approx(qnute.load(folder).runs["price"].tolist())
+    assert table[plain.columns].equals(plain)
+    assert f"| {first} | price |" in markdown
+    assert f"\n{first} & price &" in (folder / "fidelity_table.tex").read_text()
+    assert short_view(StudyData(folder), 2).split()[:2] == [first, "price"]
+
+
+def test_a_study_chooses_its_columns(tmp_path):
+    config = {"backend": "shots", "seed": [0, 1, 2], "stiffness": [0.5, 2], **SPRING}
+    folder = stored_study(tmp_path, plugins=[str(ORNSTEIN)], **config)
+    asked = ["total_shots", "method", "mean_position"]
+    table, markdown = tables(folder, asked)
+    assert table.columns.tolist()[:6] == [
+        *("stiffness", "total_shots", "total_shots_seed_std"),
+        *("method", "mean_position", "mean_position_seed_std"),
+    ]
+    assert {"classical_help", "warnings"} < set(table.columns)
+    assert "price_error" not in table
+    by_row = qnute.load(folder).runs.groupby("stiffness")["mean_position"]
+    assert table["mean_position"].tolist() == pytest.approx(by_row.mean().tolist())
+    assert table["mean_position_seed_std"].tolist() == pytest.approx(by_row.std().tolist())
+    assert r"| stiffness | total\_shots | method | mean\_position | note |" in markdown
+    assert f"| {by_row.mean()[2]:.6g} ± {by_row.std()[2]:.2g} |" in markdown
+    assert "Classical help" in markdown
+    heading = short_view(StudyData(folder, Questions(table=asked)), 1).splitlines()[0]
+    assert heading.split() == ["stiffness", *asked, "note"]
+
+
+def test_any_column_can_be_asked_for(tmp_path):
+    folder = stored_study(tmp_path, qubits=2, steps=1, backend="shots", seed=[0, 1], K=[70, 80])
+    runs = qnute.load(folder).runs
+    table, _ = tables(folder, runs.columns)
+    assert [name for name in table if name in runs] == runs.columns.tolist()
+    assert table["seed"].tolist() == ["0 1"] * 2
+    assert table["price"].isna().all()

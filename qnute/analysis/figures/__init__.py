@@ -5,7 +5,7 @@ from collections.abc import Callable
 import matplotlib as mpl
 import seaborn as sns
 
-from qnute.analysis.figures import asked, curves, maps, sweeps
+from qnute.analysis.figures import asked, cases, curves, maps, sweeps
 from qnute.analysis.figures.arrangement import with_free_axes
 from qnute.analysis.figures.canvas import STYLE, Canvas
 from qnute.analysis.study_data import StudyData, how_judged
@@ -25,14 +25,17 @@ DRAWERS: dict[str, Callable[[StudyData], Canvas]] = {
     "greeks": sweeps.greeks,
     "maps": maps.maps,
     "targets": asked.targets,
+    "errors_by_row": cases.errors_by_row,
+    "samples": cases.samples,
 }
+_WITH_ALL_AXES = ("targets", "errors_by_row", "samples")
 _WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps", "exercise_boundary")
 
 
 def draw_figure(data: StudyData, name: str) -> None:
     with mpl.rc_context({**sns.axes_style("ticks"), **STYLE}):
         request = data.questions.figures.get(name)
-        view, notes = (data, []) if request or name == "targets" else with_free_axes(data)
+        view, notes = (data, []) if request or name in _WITH_ALL_AXES else with_free_axes(data)
         canvas = asked.requested(view, request) if request else DRAWERS[name](view)
         canvas.notes += notes
         if name not in _WITHOUT_ERRORS and (caveat := how_judged(data.runs)):

@@ -1,6 +1,7 @@
 """A grid of panels with one legend, sized for a printed page."""
 
 import math
+import re
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
 from qnute.analysis.figures.arrangement import Arrangement
-from qnute.analysis.formatting import for_matplotlib
+from qnute.analysis.formatting import cut, for_matplotlib
 from qnute.provenance import provenance_in_words
 from qnute.store.atomic import atomic_path
 
@@ -43,15 +44,19 @@ FROZEN: Style = {"color": "0.6", "alpha": 0.45, "linewidth": 3.5, "zorder": 1}
 LOG_FLOOR = 1e-16  # where a log axis shows 0
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_URGENT = re.compile("classical help|^Only|^Not shown", re.IGNORECASE)
 _MOST_SHARED_RATIO = 20
-_PAGE_WIDTH, _LINE_HEIGHT = 7.2, 0.13  # inches
-_MOST_TITLE_LINES = 12
+PAGE_WIDTH, PAGE_HEIGHT, _LINE_HEIGHT = 7.2, 9.5, 0.13  # inches
+# Lines of text: for all rows of titles together, for one label of the legend, and for the notes.
+_TITLE_LINES, _LABEL_LINES, _NOTE_LINES = 12, 2, 9
 
 
 class Canvas:
     """Each panel of the arrangement gets `rows` plots: one above the other, or else `across`."""
 
-    def __init__(self, arrangement: Arrangement, rows: int = 1, *, across: bool = False) -> None:
+    def __init__(
+        self, arrangement: Arrangement, rows: int = 1, *, across: bool = False, wide: bool = False
+    ) -> None:
         self.notes = list(arrangement.notes)
         self._series = arrangement.series
         self._legend: dict[str, Line2D] = {}
@@ -60,10 +65,10 @@ class Canvas:
         tops, lefts = zip(*spots.values(), strict=True)
         columns = rows if side_by_side else max(lefts) + 1
         lines = len(spots) if side_by_side else rows * (max(tops) + 1)
-        self._width = _PAGE_WIDTH if columns > 1 else 4.8
+        self._width = PAGE_WIDTH if columns > 1 or wide else 4.8
         height = 0.5 + lines * (2.6 if lines == 1 else 1.9 if lines <= 4 or across else 1.4)
         self.figure = Figure(figsize=(self._width, height), layout="constrained")
-        grid = self.figure.add_gridspec(lines, columns)
+        grid, is_narrow = self.figure.add_gridspec(lines, columns), columns > 3 and not side_by_side
         self.panels: dict[str, list[Axes]] = {}
         title_lines: dict[int, int] = {}  # beyond the first, in each row
         for index, title in enumerate(titles):
@@ -73,9 +78,9 @@ class Canvas:
             ]
             self.panels[title] = [self.figure.add_subplot(grid[place]) for place in places]
             lettered = title if len(titles) == 1 else f"({chr(ord('a') + index)}) {title}"
-            unbroken = lettered.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
             room = self._width if side_by_side else self._width / columns
-            wrapped = textwrap.fill(unbroken, int(12.5 * room), max_lines=_MOST_TITLE_LINES)
+            most = min(max(2, _TITLE_LINES // (len(titles) if across else max(tops) + 1)), 4)
+            wrapped = self._wrap(lettered, int((15 if is_narrow else 12.5) * room), most)
             title_lines[top] = max(title_lines.get(top, 0), wrapped.count("\n"))
             first, text = self.panels[title][0], for_matplotlib(wrapped)
             if side_by_side and rows > 1:  # it spans the row, so only its height needs room
@@ -84,7 +89,7 @@ class Canvas:
                     text, (0, 1), (0, 10), "axes fraction", "offset points", in_layout=False
                 )
             else:  # a fixed height spares Matplotlib a costly search for one
-                first.set_title(text, loc="left", y=1.0)
+                first.set_title(text, loc="left", y=1.0, fontsize=7 if is_narrow else 8)
         self.figure.set_figheight(height + _LINE_HEIGHT * sum(title_lines.values()))
         for label in filter(None, self._series):
             self.explain(label, self.style(label))
@@ -100,14 +105,15 @@ class Canvas:
             "linestyle": _DASHES[index % 4],
         }
 
-    def baseline_style(self, label: str, style: Style, name: str) -> Style:
+    def baseline_style(self, label: str, style: Style) -> Style:
         """For a baseline that belongs to one line alone."""
-        self.notes.append(f"The {name} has the colour of its line.")
+        self.notes.append("A baseline has its line's colour.")
         paler: Style = {"alpha": 0.25, "linewidth": 3} if "alpha" in style else {}
         return style | paler | {"color": self.style(label)["color"]}
 
-    def explain(self, label: str, style: Style) -> None:
-        self._legend.setdefault(label, Line2D([], [], **style))
+    def explain(self, label: str, style: Style, *, anew: bool = False) -> None:
+        if anew or label not in self._legend:
+            self._legend[label] = Line2D([], [], **style)
 
     def save(self, stem: Path) -> None:
         figure = self.figure
@@ -118,20 +124,28 @@ class Canvas:
                 if axis.get_scale() == "log":
                     set_limits(_with_two_decades(*axis.get_view_interval()))
                     _label_decades(axis)
-        labels = [for_matplotlib(textwrap.fill(label, 70)) for label in self._legend]
+        labels = [
+            for_matplotlib(self._wrap(label, int(12 * self._width), _LABEL_LINES))
+            for label in self._legend
+        ]
         if labels:
             # About 15 characters fit in an inch, and a handle takes as much as 9.
-            fitting = max(1, int(15 * self._width / (max(map(len, labels)) + 9)))
+            longest = max(len(line) for label in labels for line in label.splitlines() or [""])
+            fitting = max(1, int(15 * self._width / (longest + 9)))
             lines = math.ceil(len(labels) / fitting)
             columns = math.ceil(len(labels) / lines)
+            lines += sum(label.count("\n") for label in labels) // columns
             figure.set_figheight(figure.get_figheight() + 0.17 * lines)
             handles = list(self._legend.values())
             options: Style = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2}
             figure.legend(handles, labels, loc="outside upper center", ncols=columns, **options)
         if self.notes:
-            note = textwrap.fill(" ".join(dict.fromkeys(self.notes)), int(17 * self._width))
+            # Should they have to be cut, the classical help and what is left out must stay.
+            notes = sorted(dict.fromkeys(self.notes), key=lambda it: not _URGENT.search(it))
+            note = self._wrap(" ".join(notes), int(18 * self._width), _NOTE_LINES)
             figure.set_figheight(figure.get_figheight() + _LINE_HEIGHT * note.count("\n"))
             figure.supxlabel(for_matplotlib(note), fontsize=7, color="0.25")
+        figure.set_figheight(min(figure.get_figheight(), PAGE_HEIGHT))
         # Laid out once for both files; savefig would otherwise draw each of them twice.
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine(None)
@@ -139,6 +153,13 @@ class Canvas:
             with atomic_path(stem.with_suffix(f".{suffix}")) as partial:
                 metadata = {field: provenance_in_words()}
                 figure.savefig(partial, format=suffix, dpi=200, metadata=metadata)
+
+    def _wrap(self, text: str, width: int, most_lines: int) -> str:
+        lines = textwrap.wrap(text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"), width)
+        if len(lines) > most_lines:
+            self.notes.append("Long labels are cut short.")
+            lines[most_lines - 1 :] = [cut(" ".join(lines[most_lines - 1 :]), width)]
+        return "\n".join(lines)
 
     def _share_scales(self) -> None:
         """Panels of one quantity get the same limits, unless that would flatten some of them."""
@@ -153,10 +174,12 @@ class Canvas:
                 self.notes.append(f"{label}: the panels have different scales.")
                 continue
             # A narrow panel's own margin is no margin on the shared scale.
-            narrow = min(top - bottom for bottom, top in limits) < (high - low) / 2
-            margin = 0.04 * (high - low) if scale == "linear" and narrow else 0
+            if scale == "log" and len(group) > 1 and low > 0:
+                low, high = low * (low / high) ** 0.03, high * (high / low) ** 0.03
+            elif min(top - bottom for bottom, top in limits) < (high - low) / 2:
+                low, high = low - 0.04 * (high - low), high + 0.04 * (high - low)
             for axes in group:
-                axes.set_ylim(low - margin, high + margin)
+                axes.set_ylim(low, high)
 
 
 def _drop_repeated_labels(panels: list[Axes]) -> None:

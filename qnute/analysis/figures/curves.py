@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 
 from qnute.algebra.vectors import unit_rows
@@ -12,6 +11,7 @@ from qnute.analysis.boundaries import boundaries_of, exercisable
 from qnute.analysis.figures.arrangement import Arrangement, arrange
 from qnute.analysis.figures.canvas import FROZEN, LOG_FLOOR, REFERENCE, Canvas, Style
 from qnute.analysis.figures.references import Curve, distinct, slice_of, true_curve
+from qnute.analysis.figures.sweeps import chain_prices
 from qnute.analysis.study_data import Row, StudyData, axis_names, group_by, own_result, problem_of
 from qnute.types import Values
 
@@ -20,7 +20,9 @@ _MARKERS_PER_CURVE = 8
 
 
 def prices(data: StudyData) -> Canvas:
-    """The paper's Figure 1."""
+    """The paper's Figure 1, or else a chain's prices against the strike."""
+    if data.shape.kind == "chain" and all(run["spot"] is not None for run in data.runs):
+        return chain_prices(data)
     runs = [run for run in data.runs if problem_of(run).priced]
     canvas, arrangement = _final_values(data, runs, "prices", "price")
     for title, panel in arrangement.panels.items():
@@ -61,7 +63,7 @@ def fidelity_time(data: StudyData) -> Canvas:
         ends = [line["frozen_fidelity"].iloc[-1] for line in frozen.values()]
         shared = np.allclose(ends, ends[0], rtol=0.02, atol=0)
         for label, line in list(frozen.items())[: 1 if shared else None]:
-            style = FROZEN if shared else canvas.baseline_style(label, FROZEN, "frozen state")
+            style = FROZEN if shared else canvas.baseline_style(label, FROZEN)
             axes.plot(line["tau"], line["frozen_fidelity"], **style)
         canvas.explain("frozen state", FROZEN)
         axes.set(xlabel="Time τ", ylabel="1 − fidelity", yscale="log")
@@ -133,7 +135,7 @@ def _final_values(
         rows = pd.concat(
             slice_of(by_id[str(run_id)], own) for run_id, own in rows.groupby("run_id", sort=False)
         )
-        canvas.notes.append("A result on two axes is cut through its spot, or else its middle.")
+        canvas.notes.append("Several axes are cut through the spot, or else the middle.")
     for axes, lines in _panels(canvas, arrangement, rows):
         references = _draw_references(canvas, axes, lines, by_id, column)
         _draw(canvas, axes, lines, "x", column)
@@ -163,8 +165,10 @@ def _draw(canvas: Canvas, axes: Axes, lines: dict[str, pd.DataFrame], x: str, y:
         if line["run_id"].nunique() == 1:
             axes.plot(line[x], line[y], **style)
         else:
-            edge = {"markeredgecolor": style["color"]}  # seaborn's is white
-            sns.lineplot(line, x=x, y=y, errorbar=("pi", 100), ax=axes, **style, **edge)
+            seeds = line.groupby(x)[y].agg(["mean", "min", "max"])
+            axes.plot(seeds.index, seeds["mean"], **style)
+            band: Style = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
+            axes.fill_between(seeds.index, seeds["min"], seeds["max"], **band)
             canvas.notes.append("Lines are means over seeds, and bands their full range.")
         canvas.explain(label or "QNUTE", canvas.style(label))
 
@@ -183,7 +187,7 @@ def _draw_references(
         curves[label] = true or stored
     kept = distinct(curves)
     for label, curve in kept.items():
-        style = REFERENCE if len(kept) == 1 else canvas.baseline_style(label, REFERENCE, name)
+        style = REFERENCE if len(kept) == 1 else canvas.baseline_style(label, REFERENCE)
         axes.plot(*curve, zorder=3, gid="reference", **style)
     canvas.explain(name, REFERENCE)
     return list(kept.values())

@@ -9,7 +9,7 @@ from qnute.analysis.figures.canvas import REFERENCE, Canvas, Style
 from qnute.analysis.figures.references import slice_height, slice_of
 from qnute.analysis.study_data import Row, StudyData, axis_names, group_by, problem_of
 
-_MOST_MAPS = 6
+_MOST_MAPS = 5
 # Grids reach far past the spot, where nothing happens. The maps end at this multiple of it.
 _VIEW = 2.5
 

@@ -1,5 +1,6 @@
 """One number for each run, plotted against a swept parameter."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,8 +11,9 @@ from matplotlib.ticker import MaxNLocator
 
 from qnute.analysis.figures.arrangement import Arrangement
 from qnute.analysis.figures.canvas import LOG_FLOOR, Canvas, Style
-from qnute.analysis.formatting import for_matplotlib
+from qnute.analysis.formatting import cut, for_matplotlib
 from qnute.analysis.study_data import Row, value_text
+from qnute.analysis.table_rows import deviation
 
 Getter = Callable[[Row], float | None]
 
@@ -33,6 +35,10 @@ class Measure:
     baselines: Sequence[Baseline] = ()
     log: bool = True
     spread: Getter | None = None  # the error bar of a lone run
+
+
+def axis_label(name: str) -> str:
+    return _X_LABELS.get(name, name.replace("_", " ").capitalize())
 
 
 class XAxis:
@@ -58,15 +64,16 @@ class XAxis:
         return positions + offset if self._stepped else positions
 
     def decorate(self, axes: Axes) -> None:
-        axes.set_xlabel(_X_LABELS.get(self._name, self._name.replace("_", " ").capitalize()))
+        axes.set_xlabel(axis_label(self._name))
         if self.log:
             axes.set_xscale("log")
         elif not self.numeric:
             gap = max(1, len(self._words) // MANY_VALUES)
-            words = [for_matplotlib(word or "n/a") for word in self._words[::gap]]
-            axes.set_xticks(range(0, len(self._words), gap), words, rotation=30, ha="right")
+            words = [for_matplotlib(cut(word or "n/a", 20)) for word in self._words[::gap]]
+            slanted: Style = {"rotation": 30, "ha": "right"} if len("".join(words)) > 16 else {}
+            axes.set_xticks(range(0, len(self._words), gap), words, **slanted)
         elif len(self.values) == 1 or self._stepped:
-            axes.set_xticks(self.values)
+            axes.set_xticks(self.values[:: math.ceil(len(self.values) / MANY_VALUES)])
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5))
         # The same limits in every panel, whichever of the values it has.
@@ -101,25 +108,29 @@ def seed_statistics(
     canvas: Canvas, runs: Sequence[Row], position: Getter, measure: Measure
 ) -> pd.DataFrame:
     """The mean and the ends of the error bar at each position."""
-    spread = measure.spread or (lambda _: None)
-    table = [(position(run), measure.value(run), spread(run)) for run in runs]
-    frame = pd.DataFrame(table, columns=["x", "y", "spread"], dtype=float).dropna(subset="y")
-    if measure.log:
-        frame["y"] = frame["y"].clip(lower=LOG_FLOOR)
-    groups = frame.groupby("x")
-    points = groups["y"].agg(["mean", "std", "min"])
-    if points["std"].notna().any():
-        canvas.notes.append("Points are means over seeds, and bars their standard deviation.")
-    bar = points["std"].fillna(groups["spread"].mean()).fillna(0)
-    # A log axis cannot show a bar that reaches zero, so it stops at the lowest seed.
-    low = np.maximum(points["mean"] - bar, points["min"]) if measure.log else points["mean"] - bar
-    return pd.DataFrame({"mean": points["mean"], "low": low, "high": points["mean"] + bar})
+    seeds: dict[float, list[tuple[float, float | None]]] = {}
+    for run in runs:
+        if (value := measure.value(run)) is not None and not math.isnan(value):
+            shown = max(value, LOG_FLOOR) if measure.log else value
+            spread = measure.spread(run) if measure.spread else None
+            seeds.setdefault(position(run) or 0.0, []).append((shown, spread))
+    points = np.empty((len(seeds), 3))
+    for row, x in enumerate(sorted(seeds)):
+        values, spreads = zip(*seeds[x], strict=True)
+        mean, bar = sum(values) / len(values), deviation(values) or spreads[0] or 0
+        if len(values) > 1:
+            canvas.notes.append("Points are means over seeds, ± their deviation.")
+        # A log axis cannot show a bar that reaches zero, so it stops at the lowest seed.
+        points[row] = mean, max(mean - bar, min(values)) if measure.log else mean - bar, mean + bar
+    return pd.DataFrame(points, pd.Index(sorted(seeds), dtype=float), ["mean", "low", "high"])
 
 
 def draw_points(canvas: Canvas, axes: Axes, label: str, points: pd.DataFrame) -> None:
     style = canvas.style(label)
     canvas.explain(label or "QNUTE", style)
     axes.plot(points.index, points["mean"], markevery=max(1, len(points) // MANY_VALUES), **style)
+    if (points["low"] == points["high"]).all():
+        return
     if len(points) > 3 * MANY_VALUES:
         axes.fill_between(
             points.index, points["low"], points["high"], color=style["color"], alpha=0.2
@@ -132,26 +143,24 @@ def _draw_baseline(
     canvas: Canvas, axes: Axes, x_axis: XAxis, panel: dict[str, list[Row]], baseline: Baseline
 ) -> None:
     """One line if all series share it, else one for each."""
-    table = [
-        (label, x_axis.position(run), value)
+    measure = Measure(baseline.label, baseline.value, log=False)
+    means = {
+        label: seed_statistics(canvas, runs, x_axis.position, measure)["mean"].to_dict()
         for label, runs in panel.items()
-        for run in runs
-        if (value := baseline.value(run)) is not None
-    ]
-    if not table:
+    }
+    if not (lines := {label: line for label, line in means.items() if line}):
         return
-    frame = pd.DataFrame(table, columns=["label", "x", "y"])
-    frame = frame.groupby(["x", "label"], as_index=False).mean()  # over seeds
-    shared = np.allclose(frame["y"], frame.groupby("x")["y"].transform("first"), rtol=0.02, atol=0)
-    for label, line in [("", frame)] if shared else frame.groupby("label"):
-        points = line.drop_duplicates("x")
+    merged = {x: y for line in reversed(lines.values()) for x, y in line.items()}
+    points = (point for line in lines.values() for point in line.items())
+    shared = all(math.isclose(y, merged[x], rel_tol=0.02) for x, y in points)
+    for label, line in ({"": merged} if shared else lines).items():
         style = baseline.style
         if not shared:
-            style = canvas.baseline_style(str(label), style, baseline.label)
-        if len(points) == 1 and len(x_axis.values) == 1:
-            axes.axhline(points["y"].iloc[0], **style)
+            style = canvas.baseline_style(label, style)
+        x, y = zip(*sorted(line.items()), strict=True)
+        if len(x) == 1 and len(x_axis.values) == 1:
+            axes.axhline(y[0], **style)
         else:
             dash: Style = {"markersize": 14, "markeredgewidth": style["linewidth"]}
-            lone = "_" if len(points) == 1 else ""
-            axes.plot(points["x"], points["y"], marker=lone, **dash, **style)
+            axes.plot(x, y, marker="_" if len(x) == 1 else "", **dash, **style)
     canvas.explain(baseline.label, baseline.style)

@@ -53,34 +53,39 @@ def fidelity(data: StudyData) -> Canvas:
     for axes in canvas.figure.axes:
         axes.set_ylim(max(axes.get_ylim()[0], -0.02), 1.04)
     if spread:
-        canvas.notes.append("Bars: the standard deviation over all steps, cut off at the frame.")
+        canvas.notes.append("Bars: the deviation over all steps.")
     return canvas
 
 
 def price_error(data: StudyData) -> Canvas:
     x = _x_axis(data)
-    arrangement = arrange(data, data.runs, x=x, prefer=_LINES)
-    canvas = plot_sweep(arrangement, x, [_error(data), _ALGORITHM_ERROR])
-    canvas.notes.append("The algorithm's error is against the exact solution on the same grid.")
+    arrangement = arrange(data, data.runs, x=x, prefer=_LINES, rows=2)
+    canvas = plot_sweep(arrangement, x, [largest_error(data), _ALGORITHM_ERROR])
+    canvas.notes.append("The algorithm's error leaves out the grid's.")
     return canvas
+
+
+def chain_prices(data: StudyData) -> Canvas:
+    exact = Baseline(problem_of(data.runs[0]).comparison, itemgetter("exact_price"), REFERENCE)
+    measure = Measure("Price at the spot", itemgetter("price"), [exact], log=False)
+    return plot_sweep(arrange(data, data.runs, x="strike", prefer=_LINES), "strike", [measure])
 
 
 def greeks(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["spot"] is not None]
     x = "spot" if "spot" in data.axes else _x_axis(data)
-    arrangement = arrange(data, runs, x=x, prefer=_LINES)
     measures, comparisons = [], sorted({problem_of(run).comparison for run in runs})
     for name, label in _GREEKS.items():
         if name == "delta" or any(run.get(name) is not None for run in runs):
             exact = Baseline(" or ".join(comparisons), itemgetter(f"exact_{name}"), REFERENCE)
             measures.append(Measure(label, itemgetter(name), [exact], log=False))
-    return plot_sweep(arrangement, x, measures)
+    return plot_sweep(arrange(data, runs, x=x, prefer=_LINES, rows=len(measures)), x, measures)
 
 
 def convergence(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if problem_of(run).on_grid]
     arrangement = arrange(data, runs, x="qubits", prefer=_LINES)
-    canvas = plot_sweep(arrangement, "qubits", [replace(_error(data), baselines=())])
+    canvas = plot_sweep(arrangement, "qubits", [replace(largest_error(data), baselines=())])
     for title, panel in arrangement.panels.items():
         [axes] = canvas.panels[title]
         for label, members in panel.items():
@@ -105,14 +110,14 @@ def fitted_order(runs: list[Row]) -> float | None:
 
 def locality(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["domain_size"] is not None]
-    arrangement = arrange(data, runs, x="domain_size", prefer=["method"])
-    return plot_sweep(arrangement, "domain_size", [_INFIDELITY, _error(data)])
+    arrangement = arrange(data, runs, x="domain_size", prefer=["method"], rows=2)
+    return plot_sweep(arrangement, "domain_size", [_INFIDELITY, largest_error(data)])
 
 
 def shots(data: StudyData) -> Canvas:
     runs = [run for run in data.runs if run["shots"] is not None]
     lines = ["estimator", "stepper", "backend", "qubits"]
-    arrangement = arrange(data, runs, x="shots", prefer=lines)
+    arrangement = arrange(data, runs, x="shots", prefer=lines, rows=2)
     error = replace(_ALGORITHM_ERROR, baselines=[_READOUT_NOISE, _FROZEN_ERROR])
     return plot_sweep(arrangement, "shots", [_INFIDELITY, error])
 
@@ -123,17 +128,25 @@ def cost(data: StudyData) -> Canvas:
     # Between methods, a width or a number of steps is part of the method, and no line's axis.
     effort = effort[:2] if "method" in data.axes else effort
     along = next((name for name in effort if name in data.axes), None)
-    arrangement = arrange(data, data.runs, x=along, prefer=["method", "backend", "device", "pick"])
+    prefer = ["method", "backend", "device", "pick"]
+    arrangement = arrange(data, data.runs, x=along, prefer=prefer, rows=2)
     lines = [
         group_by(runs, [along] if along else [])
         for panel in arrangement.panels.values()
         for runs in panel.values()
     ]
     bought = [column for column in _COSTS if _trades_off(lines, column)][:2] or ["two_qubit_gates"]
-    canvas, measure = Canvas(arrangement, rows=len(bought)), _error(data)
+    canvas, measure = Canvas(arrangement, rows=len(bought)), largest_error(data)
     for title, panel in arrangement.panels.items():
         for axes, column in zip(canvas.panels[title], bought, strict=True):
-            axes.set(xlabel=_COSTS[column], ylabel=measure.label, xscale="log", yscale="log")
+            axes.set(xlabel=_COSTS[column], ylabel=measure.label)
+            if lacking := [run for runs in panel.values() for run in runs if not run[column]]:
+                canvas.notes.append(f"Runs without {short_name(column)} are left out of that plot.")
+            if len(lacking) == sum(map(len, panel.values())):
+                axes.set(xticks=[], yticks=[])
+                axes.text(0.5, 0.5, "none", ha="center", transform=axes.transAxes)
+                continue
+            axes.set(xscale="log", yscale="log")
             for label, runs in panel.items():
                 groups = group_by((run for run in runs if run[column]), [along] if along else [])
                 numbered = [run | {"place": at} for at, group in enumerate(groups) for run in group]
@@ -156,7 +169,7 @@ def _trades_off(lines: list[list[list[Row]]], column: str) -> bool:
     return len({costs[0] for costs in spent if costs}) > 1
 
 
-def _error(data: StudyData) -> Measure:
+def largest_error(data: StudyData) -> Measure:
     priced = all(problem_of(run).priced for run in data.runs)
     label = "Largest price error" if priced else "Largest error"
     return Measure(label, itemgetter("price_error"), [_GRID_ERROR, _FROZEN_ERROR])
@@ -169,6 +182,8 @@ def _x_axis(data: StudyData) -> str:
         name for name in data.axes if all(type(run[name]) in (int, float) for run in data.runs)
     ]
     counts = {name: len({run[name] for run in data.runs}) for name in numeric or data.axes}
+    if data.shape.kind == "chain":
+        return "strike"
     if "assets" in counts:
         return "assets"
     if not counts or (
