@@ -89,6 +89,7 @@ def test_the_stored_slice_holds_the_prices_at_other_spots(tmp_path):
         assert price == pytest.approx(alone.exact_price, abs=0.01)
 
 
+@pytest.mark.slow
 def test_three_assets_need_no_classical_help():
     case = random_basket(1, option="basket_put")
     row = summary(**case, **UNAIDED)

@@ -15,7 +15,9 @@ SERIES, GRID = {"basis": "spectral", "qubits": 6, "steps": 1}, {"qubits": 8, "st
 CORRIDOR = {"spot": 100, "strike": 100, "barrier_low": 80, "barrier_high": 120, "maturity": 0.5}
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
+)
 def test_random_markets(seed):
     case = random_double_barrier(seed)
     case |= {"rebate": 3} if seed % 4 == 2 else {}
@@ -49,7 +51,9 @@ def test_published_prices(contract, levels, maturity, volatility, published):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 12))]
+)
 def test_a_barrier_out_of_reach_leaves_the_other_with_its_rebate(seed):
     single = random_barrier(seed) | {"rebate": 4}
     direction, effect = single["barrier_type"].split("_")

@@ -48,6 +48,7 @@ def test_american_options_in_random_markets(seed):
     assert quote.price == pytest.approx(american_price(case), abs=1e-4 * 100)
 
 
+@pytest.mark.slow
 def test_an_american_put_has_its_price_its_label_and_an_honest_error():
     row, known = summary(**PUT, **QUICK, steps=100), american_price(PUT)
     assert 1e-3 < known - row["price"] < 0.01
@@ -60,7 +61,7 @@ def test_a_put_that_is_exercised_at_once_has_the_payoffs_greeks():
     assert (quote.price, quote.delta, quote.gamma, quote.theta) == (40, -1, 0, 0)
 
 
-@pytest.mark.parametrize("steps", [1, 7])
+@pytest.mark.parametrize("steps", [1, pytest.param(7, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("option", ["put", "call"])
 def test_bermudan_dates_and_dividends_need_not_end_a_step(option, steps):
     case = PUT | {"option": option, "exercise": "bermudan"} | paying({100 / 365: 3, 146 / 365: 4})
