@@ -9,6 +9,7 @@ dependencies:
   - numpy>=2.2
   - openpyxl>=3.1
   - pandas>=2.2
+  - plotly>=6
   - pyarrow>=18
   - pydantic>=2.9
   - pyyaml>=6
