@@ -55,6 +55,16 @@ def test_twelve_runs_through_slurm_equal_the_local_ones(tmp_path, on_slurm):
     assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "local", **config))
 
 
+@pytest.mark.slow
+def test_the_nodes_find_the_same_automatic_batches(tmp_path, on_slurm):
+    config = {"qubits": 2, "steps": 2, "samples": 101, "strike": {"between": [60, 90]}}
+    (tmp_path / "mine.yaml").write_text(json.dumps(config))
+    execute(on_slurm("mine.yaml"), tmp_path)
+    # Eight batches, the collection and the table.
+    assert (tmp_path / "jobs.txt").read_text().split() == ["COMPLETED"] * 10
+    assert_same_numbers(tmp_path / "results/mine", stored_study(tmp_path / "local", **config))
+
+
 @pytest.mark.parametrize("victim", ["run", "run, with a retry", "job"])
 @pytest.mark.slow
 def test_finished_runs_survive_the_death_of_another_in_their_group(tmp_path, on_slurm, victim):
