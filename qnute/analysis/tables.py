@@ -102,7 +102,9 @@ def short_view(data: StudyData, most_rows: int) -> str:
     rows = list(map(list, zip(*([it.heading, *it.cells] for it in columns), strict=True)))
     texts = [at for at, column in enumerate(columns) if not column.is_number]
     left = len(experiments(data)) - most_rows
-    return "\n".join([aligned(rows, texts), *[f"… and {left:,} more rows"] * (left > 0)])
+    return "\n".join(
+        [aligned(rows, texts), *[f"… and {left:,} more row{'s' * (left > 1)}"] * (left > 0)]
+    )
 
 
 def _layout(data: StudyData, entries: list[TableRow]) -> tuple[list[str], list[str], list[str]]:

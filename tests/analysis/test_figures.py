@@ -162,7 +162,7 @@ def test_a_chain_has_a_line_of_prices_for_each_expiry(tmp_path):
     assert list(canvas._legend)[:2] == ["T = 1", "T = 2"]
     drawn = np.concatenate([line.get_xydata() for line in canvas.figure.axes[0].lines[:2]])
     np.testing.assert_allclose(drawn, runs[["strike", "price"]])
-    assert notes == ["The runs also differ in σ: see the table."]
+    assert notes == ["The runs also differ in σ."]
 
 
 @pytest.mark.slow

@@ -24,10 +24,10 @@ MOST_COLUMNS, MOST_LINES = 4, 6
 # Further axes share the line styles only while the lines stay this few.
 _FEW_SERIES = 4
 _MANY_RUNS, _EXCERPT = 500, 4  # plots
-_LONG_TITLE, _LONG_NOTE = 50, 130  # characters
+_LONG_TITLE, _LONG_NOTE = 64, 130  # characters
 _NAMED_BY_VALUE = (
     *("option", "method", "stepper", "estimator"),
-    *("backend", "device", "circuit", "problem", "exercise"),
+    *("backend", "device", "circuit", "problem", "exercise", "barrier_type"),
 )
 _HELP = "classical_help"
 
@@ -122,7 +122,7 @@ def with_free_axes(data: StudyData) -> tuple[StudyData, list[str]]:
 
 
 def differing_in_words(names: Sequence[str]) -> str:
-    return f"The runs also differ in {', '.join(map(short_name, names))}: see the table."
+    return f"The runs also differ in {', '.join(map(short_name, names))}."
 
 
 def arrange(
@@ -148,7 +148,7 @@ def arrange(
     others = [name for name in (*data.also_differing, _HELP) if name != x and name not in free]
     others = [name for name in others if labels.variety(name) > 1]
     if x and (along := [name for name in (*free, *others) if _goes_with(labels, name, x)]):
-        notes += labels.spelt_out(along, labels.of(x))
+        notes += labels.spelt_out(along, _named(labels, [x]))
         free, others = ([name for name in own if name not in along] for own in (free, others))
     lines: list[str] = []
     for name in sorted(free, key=lambda name: [*prefer, name].index(name)):
@@ -211,18 +211,21 @@ def _goes_with(labels: _Labels, name: str, x: str) -> bool:
     return labels.variety(x) <= MOST_SERIES
 
 
+def _named(labels: _Labels, names: list[str]) -> list[str]:
+    absent = f"no {' or '.join(map(short_name, names))}" if names else ""
+    return [label or absent for label in labels.joined(names)]
+
+
 def _legend(labels: _Labels, names: list[str], notes: list[str]) -> list[str]:
     telling = labels.essential(names)
-    absent = f"no {' or '.join(map(short_name, telling))}" if telling else ""
-    legend = [label or absent for label in labels.joined(telling)]
+    legend = _named(labels, telling)
     if _HELP in names and _HELP not in telling and len(set(legend)) > MOST_SERIES:
-        telling, legend = [*telling, _HELP], labels.joined([*telling, _HELP])  # no note holds all
+        telling, legend = [_HELP, *telling], labels.joined([_HELP, *telling])  # no note holds all
     implied = [name for name in names if name not in telling]
     # The shortest way to name the lines concerned is by one parameter, if one will do.
     for leader in [*([name] for name in telling), telling]:
         if own := [name for name in implied if labels.follows(name, leader)]:
-            unnamed = f"no {' or '.join(map(short_name, leader))}"
-            notes += labels.spelt_out(own, [text or unnamed for text in labels.joined(leader)])
+            notes += labels.spelt_out(own, _named(labels, leader))
             implied = [name for name in implied if name not in own]
     return legend
 
@@ -232,9 +235,15 @@ def _titles(labels: _Labels, names: list[str], notes: list[str]) -> list[str]:
     if max(map(len, titles := labels.joined(names)), default=0) <= _LONG_TITLE:
         return titles
     telling = labels.essential(names)
-    kept = [name for name in names if name in (*telling, "option", _HELP)]
-    if implied := [name for name in names if name not in kept]:
-        notes += labels.spelt_out(implied, labels.joined(telling))
+    kept = [name for name in names if name in (*telling, "option") and name != _HELP]
+    if _HELP in names:
+        few = (name for name in kept if labels.variety(name) <= MOST_SERIES)
+        if leader := next((name for name in few if labels.follows(_HELP, [name])), None):
+            notes += labels.spelt_out([_HELP], _named(labels, [leader]))
+        else:
+            kept.insert(0, _HELP)  # where no cut can reach it
+    if implied := [name for name in names if name not in (*kept, _HELP)]:
+        notes += labels.spelt_out(implied, _named(labels, telling))
     return labels.joined(kept)
 
 

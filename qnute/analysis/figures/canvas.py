@@ -80,7 +80,10 @@ class Canvas:
             lettered = title if len(titles) == 1 else f"({chr(ord('a') + index)}) {title}"
             room = self._width if side_by_side else self._width / columns
             most = min(max(2, _TITLE_LINES // (len(titles) if across else max(tops) + 1)), 4)
-            wrapped = self._wrap(lettered, int((15 if is_narrow else 12.5) * room), most)
+            width = int((13.5 if is_narrow else 12.5) * room)
+            if len(lettered) > width * most:  # one long name must not push out the rest
+                lettered = ", ".join(cut(part, width - 1) for part in lettered.split(", "))
+            wrapped = self._wrap(lettered, width, most)
             title_lines[top] = max(title_lines.get(top, 0), wrapped.count("\n"))
             first, text = self.panels[title][0], for_matplotlib(wrapped)
             if side_by_side and rows > 1:  # it spans the row, so only its height needs room
@@ -155,7 +158,11 @@ class Canvas:
                 figure.savefig(partial, format=suffix, dpi=200, metadata=metadata)
 
     def _wrap(self, text: str, width: int, most_lines: int) -> str:
-        lines = textwrap.wrap(text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"), width)
+        def unbroken(pair: re.Match[str]) -> str:
+            fits = len(pair[0]) <= width - len("(a) ")
+            return pair[0].replace(" ", "\N{NO-BREAK SPACE}") if fits else pair[0]
+
+        lines = textwrap.wrap(re.sub(r"\S+ = \S+", unbroken, text), width)
         if len(lines) > most_lines:
             self.notes.append("Long labels are cut short.")
             lines[most_lines - 1 :] = [cut(" ".join(lines[most_lines - 1 :]), width)]

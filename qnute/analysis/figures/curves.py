@@ -50,7 +50,7 @@ def solution(data: StudyData) -> Canvas:
 
 
 def fidelity_time(data: StudyData) -> Canvas:
-    arrangement = arrange(data, data.runs, prefer=["qubits"], share=False)
+    arrangement = arrange(data, data.runs, prefer=["qubits", "domain_size"], share=False)
     canvas = Canvas(arrangement)
     rows = data.rows_of("fidelities", arrangement.runs).to_pandas()
     for name in ("fidelity", "frozen_fidelity"):

@@ -18,6 +18,7 @@ from qnute.analysis.table_rows import deviation
 Getter = Callable[[Row], float | None]
 
 MANY_VALUES = 12
+_NARROW = 0.25  # of the figure's width
 _X_LABELS = {"qubits": "Qubits n", "domain_size": "Unitary size D", "shots": "Shots per setting"}
 
 
@@ -75,7 +76,8 @@ class XAxis:
         elif len(self.values) == 1 or self._stepped:
             axes.set_xticks(self.values[:: math.ceil(len(self.values) / MANY_VALUES)])
         else:
-            axes.xaxis.set_major_locator(MaxNLocator(5))
+            is_narrow = axes.get_position().width < _NARROW
+            axes.xaxis.set_major_locator(MaxNLocator(3 if is_narrow else 5))
         # The same limits in every panel, whichever of the values it has.
         low, high = self.values[0], self.values[-1]
         if self.log:
