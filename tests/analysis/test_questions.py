@@ -10,6 +10,8 @@ from qnute.analysis.figures import asked, draw_figure
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.target_tables import short_answer, write_targets
 from qnute.analysis.targets import answer, growths_of
+from qnute.jobs.collect import collect_study
+from qnute.jobs.plan import Plan
 from tests.support import ROOT, stored_study, study
 from tests.workflow.harness import run_study
 
@@ -90,7 +92,9 @@ def test_a_figure_averages_seeds_and_nothing_else(folder):
     runs = qnute.load(folder).runs.query("basis == 'spectral' and qubits == 4")
     known = runs.groupby("shots")["price_error"].agg(["mean", "std"])
     assert len(axes.lines) == 3  # one for each n, although no lines were named
-    np.testing.assert_allclose(axes.lines[1].get_xydata(), known["mean"].reset_index())
+    np.testing.assert_allclose(
+        axes.lines[1].get_xydata(), known["mean"].reset_index().to_numpy(float)
+    )
     tops = [segment[1, 1] for segment in axes.collections[1].get_segments()]
     np.testing.assert_allclose(tops, known["mean"] + known["std"])
     assert axes.get_xscale() == "log"
@@ -161,3 +165,14 @@ def test_new_questions_recompute_no_run_and_may_name_a_plugins_column(tmp_path):
 
 def test_the_scaling_study_is_short():
     assert len((ROOT / "config/studies/scaling.yaml").read_text().splitlines()) < 15
+
+
+def test_a_sheets_labels_can_be_an_axis_and_stay_text(tmp_path):
+    (tmp_path / "book.csv").write_text("desk,id,strike\n$a$,x1,70\n$a$,x2,80\nb,x3,70\n")
+    config = {"cases": str(tmp_path / "book.csv"), "keep": ["desk", "id"], "qubits": 3, "steps": 2}
+    planned = study(**config, figures={"f": {"x": "id", "y": "price_error", "lines": "desk"}})
+    plan = Plan(planned, stored_study(tmp_path, **config).parent / "runs")
+    collect_study(plan.folder / plan.stamp, plan.stamps, planned.cases, planned.questions.to_json())
+    draw_figure(data := StudyData(plan.folder), "f")
+    [axes] = asked.requested(data, data.questions.figures["f"]).figure.axes
+    assert [line.get_xdata().tolist() for line in axes.lines] == [[0, 1], [2]]

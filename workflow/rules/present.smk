@@ -1,6 +1,6 @@
 # Editing an imported module triggers no rerun, but a change to its digest does.
 TABLE_CODE = source_digest("analysis/*.py")
-FIGURE_CODE = source_digest("analysis/**/*.py")
+FIGURE_CODE = source_digest("analysis/*.py", "analysis/figures/*.py")
 
 
 rule write_table:

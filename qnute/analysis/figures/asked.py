@@ -30,6 +30,7 @@ _LAWS: dict[str, Style] = {"power": {"linestyle": "--"}, "exponential": {"linest
 _MISSED: Style = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
 _LOG_FROM = 30  # times the least value
 _MOST_MARKED, _MOST_WORDS = 30, 24
+_MEMBER = "member of the figure"  # a column that no table has
 _MOST_PLOTS, _COLUMNS = 12, 3
 
 
@@ -45,7 +46,7 @@ def targets(data: StudyData) -> Canvas:
         met, missed = frame[frame["met"]], frame[~frame["met"]]
         points: Style = style | {"linestyle": "none"}
         axes.plot(met[target.against], met[target.cost].astype(float), **points)
-        canvas.explain(label or "the cheapest run that met it", points)
+        canvas.explain(label or "the cheapest run that met it", points, anew=True)
         if len(missed):
             most = missed["most_tried"].astype(float)
             axes.plot(missed[target.against], most, color=style["color"], **_MISSED)
@@ -54,9 +55,7 @@ def targets(data: StudyData) -> Canvas:
             sizes = np.linspace(met[target.against].min(), met[target.against].max())
             line: Style = _LAWS[growth.law] | {"color": style["color"], "linewidth": 0.9}
             axes.plot(sizes, growth.cost_at(sizes), **line)
-            canvas.explain(
-                f"{label}: " * bool(label) + growth.in_words(short_name(target.against)), line
-            )
+            canvas.explain(growth.in_words(short_name(target.against)), line)
     if any(each.growths for each in series.values()):
         canvas.notes.append("The lines are fits of the cost's growth, with 95% intervals.")
     tried = pd.Series([row[target.against] for each in series.values() for row in each.answers])
@@ -74,7 +73,10 @@ def requested(data: StudyData, request: FigureRequest) -> Canvas:
         for labels, alike in labelled.items()
         for run in alike
     ]
-    runs = list({tuple(run.get(name) for name in _keys(request)): run for run in runs}.values())
+    # Two rows of a sheet may be one run, which is drawn twice only if their labels are shown.
+    keys = ["run_id", request.x, *request.lines, *request.panels]
+    distinct = {tuple(map(run.get, keys)): run for run in runs}.values()
+    runs = [run | {_MEMBER: at} for at, run in enumerate(distinct)]
     finished = [run for run in runs if run["status"] == "ok"]
     lines = _line_columns(data, request, finished)
     panels = {
@@ -89,7 +91,7 @@ def requested(data: StudyData, request: FigureRequest) -> Canvas:
     for title, panel in arrangement.panels.items():
         for axes, y in zip(canvas.panels[title], request.y, strict=True):
             for label, members in panel.items():
-                own = points[points["run_id"].isin([run["run_id"] for run in members])]
+                own = points[points[_MEMBER].isin([run[_MEMBER] for run in members])]
                 varying = [name for name in data.axes if len(group_by(members, [name])) > 1]
                 _draw_line(canvas, axes, label, own.assign(y=own[y]), len(varying) <= 1)
             _decorate(axes, "x", request.x, points["along"], request.x_scale)
@@ -100,10 +102,6 @@ def requested(data: StudyData, request: FigureRequest) -> Canvas:
         if lacking := points.loc[points[y].isna() | points["along"].isna(), "run_id"].nunique():
             canvas.notes.append(f"Not shown where {request.x} or {y} is missing: {lacking} runs.")
     return canvas
-
-
-def _keys(request: FigureRequest) -> list[str]:
-    return ["run_id", request.x, *request.lines, *request.panels]
 
 
 def _line_columns(data: StudyData, request: FigureRequest, runs: list[Row]) -> list[str]:
@@ -119,23 +117,26 @@ def _line_columns(data: StudyData, request: FigureRequest, runs: list[Row]) -> l
 
 def _points(data: StudyData, request: FigureRequest, runs: list[Row]) -> pd.DataFrame:
     """Rows that share a `point` differ only in their seed."""
-    apart = [*data.axes, *(name for name in [request.x] if name == "seed")]
-    experiment = {run["run_id"]: at for at, own in enumerate(group_by(runs, apart)) for run in own}
-    if request.table == "runs":
-        frame = pd.DataFrame(runs, columns=list(dict.fromkeys(["run_id", request.x, *request.y])))
-    elif (data.folder / f"{request.table}.parquet").exists():
-        is_last = request.table != "fidelities"
-        frame = data.rows_of(request.table, runs, last_step=is_last).to_pandas()
+    is_apart = request.x in ("seed", *data.kept[0])
+    experiments = group_by(
+        runs, [*data.axes, *[request.x] * (is_apart and request.table == "runs")]
+    )
+    members = [run | {"point": at} for at, own in enumerate(experiments) for run in own]
+    names = list(dict.fromkeys([request.x, *request.y]))
+    frame = pd.DataFrame(members, columns=[_MEMBER, "run_id", "point"])
+    if request.table != "runs" and (data.folder / f"{request.table}.parquet").exists():
+        rows = data.rows_of(request.table, runs, last_step=request.table != "fidelities")
+        frame = frame.merge(rows.to_pandas(), on="run_id")
     else:
-        frame = pd.DataFrame(columns=["run_id", request.x, *request.y])
+        frame[names] = pd.DataFrame(members if request.table == "runs" else [], columns=names)
     x = frame[request.x]
     if is_text := any(isinstance(value, str | bool) for value in x):
         x = x.map(lambda value: None if pd.isna(value) else str(value))
-    place = 0 if request.table == "runs" else frame.groupby("run_id").cumcount()
-    shown = {name: frame[name].astype(float) for name in request.y}
-    point = frame["run_id"].map(experiment) + len(experiment) * place
-    words = pd.Categorical(x, x.dropna().unique()) if is_text else x.astype(float)
-    return pd.DataFrame({"run_id": frame["run_id"], "point": point, "along": words, **shown})
+    return frame.assign(
+        point=frame["point"] + len(experiments) * frame.groupby(_MEMBER).cumcount(),
+        along=pd.Categorical(x, x.dropna().unique()) if is_text else x.astype(float),
+        **{name: frame[name].astype(float) for name in request.y},
+    )
 
 
 def _draw_line(canvas: Canvas, axes: Axes, label: str, rows: pd.DataFrame, is_joined: bool) -> None:
