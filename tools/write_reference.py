@@ -68,6 +68,7 @@ def _spans() -> dict[str, Any]:
     count, scale = (TypeAdapter(annotation(key)).json_schema() for key in (COUNT, SCALE))
     ends = {"type": "array", "items": number, "minItems": 2, "maxItems": 2}
     spacing = {"step": number, "count": {"anyOf": [count, _NUMBER_AS_TEXT]}}
+    forms: dict[str, tuple[dict[str, Any], dict[str, Any]]]
     forms = {"range": ({"from": number, "to": number}, spacing), "between": ({"between": ends}, {})}
     return {
         name: {

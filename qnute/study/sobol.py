@@ -28,7 +28,7 @@ _POLYNOMIALS = (
 )
 MOST_DIMENSIONS = len(_POLYNOMIALS) + 1
 # A digital shift by 1/3 keeps the points as even, and takes them off the corner and the edges.
-_SHIFT = 2**BITS // 3
+_SHIFT = (1 << BITS) // 3
 
 
 def sobol(index: int, dimension: int) -> int:

@@ -55,6 +55,7 @@ def test_long_runs_go_alone_and_batches_take_equally_long(tmp_path):
     assert [it for job, it in steps.items() if job.startswith("run")] == [[50_000]] * 2
     totals = [sum(it) for job, it in steps.items() if job.startswith("batch")]
     assert max(totals) - min(totals) <= 200
+    assert sizes(tmp_path, seed=seeds(400), steps=18_000) == [1] * 400  # each over a minute
 
 
 @pytest.mark.slow
