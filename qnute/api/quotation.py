@@ -22,11 +22,10 @@ from qnute.problems.options.problem import Option
 from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
 from qnute.run.spots import summaries_at_spots
-from qnute.study.checks import check_run
+from qnute.study.checks import check_run, unnamed_sections
 
 _MOST_SPOTS_WARNED_OF = 3
 _QUBITS_FOR_TWO_AXES = (12, 14, 16)
-_NAMED_BY = {"dividend_schedules": "dividends", "markets": "market"}
 
 
 def quotation(function: Any, written: dict[str, Any]) -> Quote:
@@ -50,11 +49,7 @@ def quotation(function: Any, written: dict[str, Any]) -> Quote:
             summaries = [_finished(summary) for summary in summaries_at_spots(specs)]
             if not (cautions := _cautions(specs, summaries)):
                 break
-        idle = arguments.idle(given, specs[0]) + [
-            f"{section} has no effect here, as {key} is not given. Name one of its entries there."
-            for section, key in _NAMED_BY.items()
-            if sections.get(section) and key not in given
-        ]
+        idle = arguments.idle(given, specs[0]) + unnamed_sections(library, specs)
         assumed = {
             name: value
             for name, value in specs[0].applicable.items()

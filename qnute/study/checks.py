@@ -2,17 +2,19 @@
 
 import inspect
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from qnute.declarations import Parameters
 from qnute.errors import InputError
+from qnute.inputs.library import Library
 from qnute.registry import REGISTRY
 from qnute.registry.loading import plugin_fault
 from qnute.run.spec import RunSpec
 from qnute.study.estimate import Estimate, estimate, forecast
 
 MOST_MEMORY_GB = 64
+_NAMED_BY = {"dividend_schedules": "dividends", "markets": "market"}
 
 
 def check_run(spec: RunSpec) -> Estimate:
@@ -46,6 +48,15 @@ def check_memory(run: Parameters, megabytes: float) -> None:
             f"{megabytes / 1000:,.0f} GB, and the limit is {MOST_MEMORY_GB}. Lower one of them."
             + _roomier(run)
         )
+
+
+def unnamed_sections(library: Library, specs: Sequence[RunSpec]) -> list[str]:
+    """A warning for each kind of definition that changes a price only if a parameter names it."""
+    return [
+        f"{section} has no effect, as {key} is not given. Name one of its entries there."
+        for section, key in _NAMED_BY.items()
+        if library.sections.get(section) and not any(key in spec.definitions for spec in specs)
+    ]
 
 
 def _roomier(run: Parameters) -> str:

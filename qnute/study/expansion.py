@@ -16,7 +16,7 @@ from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
 from qnute.study.case_table import CaseTable
 from qnute.study.cases import Cases, is_sheet, read_cases, read_sweep
-from qnute.study.checks import check_run
+from qnute.study.checks import check_run, unnamed_sections
 from qnute.study.dates import inherits, with_maturity
 from qnute.study.estimate import Estimate
 from qnute.study.faults import Faults
@@ -85,6 +85,7 @@ def expand(config: Mapping[str, Any], folder: Path, faults: Faults) -> Study:
         study.cases = _case_table(cases, added)
         study.warnings += _blank_cells(top, cases, [outcome.runs for outcome in added])
         study.warnings += _idle_keys(top, cases.sweeps, [outcome.used for outcome in added])
+        study.warnings += unnamed_sections(library, list(study.runs.values()))
         unmatched = set(range(len(excluded))).difference(*(outcome.matched for outcome in added))
         study.warnings += [f"exclude: entry {at + 1} matches no run." for at in sorted(unmatched)]
     if not study.runs and not faults:
@@ -214,8 +215,8 @@ def _blank_cells(top: Sweep, cases: Cases, runs: list[list[RunSpec]]) -> list[st
 
 
 def _means_none(name: str, value: object) -> bool:
-    """Whether the run just goes without, as without a barrier. Without a spot it has no price."""
-    return (value is None and name != "spot") or (name, value) == ("rebate", 0)
+    """Whether the run just goes without, as without a barrier. Spots and markets are needed."""
+    return (value is None and name not in ("spot", "market")) or (name, value) == ("rebate", 0)
 
 
 def _idle_keys(top: Sweep, cases: list[Sweep], used: list[set[str]]) -> list[str]:

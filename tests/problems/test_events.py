@@ -216,3 +216,9 @@ def test_the_boundary_is_a_table_and_a_figure(tmp_path):
 def test_bad_input_is_refused_before_any_job(config, message):
     with pytest.raises(qnute.InputError, match=message):
         study(**PUT | config)
+
+
+def test_a_study_warns_of_a_schedule_that_no_run_names():
+    [warning] = study(dividend_schedules={"d": {0.5: 1}}).warnings
+    assert warning.startswith("dividend_schedules has no effect")
+    assert study(**paying({0.5: 1})).warnings == []
