@@ -5,7 +5,8 @@ from matplotlib.image import imread
 import qnute
 from qnute.analysis.catalog import FIGURES, figures_for
 from qnute.analysis.figures import DRAWERS, draw_figure
-from qnute.analysis.figures.arrangement import arrange, with_free_axes
+from qnute.analysis.figures.arrangement import Arrangement, arrange, with_free_axes
+from qnute.analysis.figures.canvas import Canvas
 from qnute.analysis.figures.sweeps import fitted_order
 from qnute.analysis.study_data import StudyData
 from qnute.analysis.tables import write_tables
@@ -260,3 +261,12 @@ def test_parameters_that_go_together_are_spelt_out_in_a_note(tmp_path):
     arrangement = arrange(view, view.runs)
     assert arrangement.series == ["K = 70", "K = 80"]
     assert "With K = 80: r = 0.02, q = 0.03, T = 2." in arrangement.notes[-1]
+
+
+@pytest.mark.parametrize("middle", ["basis = spectral", "method = staircase", "scheme = linear"])
+def test_a_crowded_title_that_can_fit_is_not_cut(middle):
+    titles = [f"Call, {middle}, D = {size}00" for size in range(10, 34)]
+    places = {title: divmod(at, 4) for at, title in enumerate(titles)}
+    canvas = Canvas(Arrangement([], {}, [], places))
+    for title, [axes] in canvas.panels.items():
+        assert axes.get_title(loc="left").split()[1:] == title.split()

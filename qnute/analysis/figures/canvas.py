@@ -163,6 +163,8 @@ class Canvas:
             return pair[0].replace(" ", "\N{NO-BREAK SPACE}") if fits else pair[0]
 
         lines = textwrap.wrap(re.sub(r"\S+ = \S+", unbroken, text), width)
+        if len(lines) > most_lines:  # a break within a pair is better than losing its value
+            lines = textwrap.wrap(text, width)
         if len(lines) > most_lines:
             self.notes.append("Long labels are cut short.")
             lines[most_lines - 1 :] = [cut(" ".join(lines[most_lines - 1 :]), width)]
