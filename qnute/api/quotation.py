@@ -23,6 +23,7 @@ from qnute.registry import PARAMETERS, REGISTRY
 from qnute.run.spec import RunSpec, resolve
 from qnute.run.spots import summaries_at_spots
 from qnute.study.checks import check_run, unnamed_sections
+from qnute.study.estimate import Estimate
 
 _MOST_SPOTS_WARNED_OF = 3
 _QUBITS_FOR_TWO_AXES = (12, 14, 16)
@@ -40,12 +41,13 @@ def quotation(function: Any, written: dict[str, Any]) -> Quote:
         for section, content in sections.items():
             library.add_section(section, content)
         for choice in _choices(given):
-            specs = [_spec(choice | given, spot, library) for spot in spots]
+            checked = [_checked(choice | given, spot, library) for spot in spots]
+            specs = [spec for spec, _ in checked]
             problem = specs[0].parameters.parts["problem"]
             readings = problem.readings(specs[0].parameters)
             for sentence in readings:
                 _say_once(sentence)
-            admit(specs[0], check_run(specs[0]))
+            admit(*checked[0])
             summaries = [_finished(summary) for summary in summaries_at_spots(specs)]
             if not (cautions := _cautions(specs, summaries)):
                 break
@@ -77,7 +79,7 @@ def _choices(given: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [exact_staircase(qubits, run.exercise) for qubits in sizes] if is_free else [{}]
 
 
-def _spec(given: dict[str, Any], spot: Any, library: Library) -> RunSpec:
+def _checked(given: dict[str, Any], spot: Any, library: Library) -> tuple[RunSpec, Estimate]:
     price_today = convert(PARAMETERS["spot"], spot)
     last_only = {"store_every": PARAMETERS["steps"].at_most}
     spec = resolve(given | last_only | {"spot": price_today}, library)
@@ -85,8 +87,7 @@ def _spec(given: dict[str, Any], spot: Any, library: Library) -> RunSpec:
         raise InputError(f"problem: {spec.parameters.problem} has no prices. Run it in a study.")
     if price_today is None and "spot" in spec.applicable:
         raise InputError("spot: is missing. Give today's asset price.")
-    check_run(spec)
-    return spec
+    return spec, check_run(spec)
 
 
 def _finished(summary: dict[str, Any]) -> dict[str, Any]:
