@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from qnute.analysis.figures.arrangement import MOST_SERIES, Arrangement
+from qnute.analysis.figures.arrangement import MOST_SERIES, Arrangement, in_reading_order
 from qnute.analysis.figures.canvas import Canvas, Style
 from qnute.analysis.formatting import for_matplotlib
 from qnute.analysis.study_data import (
@@ -31,7 +31,7 @@ _MISSED: Style = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
 _LOG_FROM = 30  # times the least value
 _MOST_MARKED, _MOST_WORDS = 30, 24
 _MEMBER = "member of the figure"  # a column that no table has
-_MOST_PLOTS, _COLUMNS = 12, 3
+_MOST_PLOTS, _MOST_ROWS = 12, 4
 
 
 def targets(data: StudyData) -> Canvas:
@@ -206,7 +206,4 @@ def _arrangement(
         title: {label: own for label, own in panels[title].items() if label in series}
         for title in titles
     }
-    width = 2 if len(titles) in (2, 4) else _COLUMNS
-    return Arrangement(
-        series, shown, notes, {it: divmod(at, width) for at, it in enumerate(titles)}
-    )
+    return Arrangement(series, shown, notes, in_reading_order(titles, _MOST_ROWS))
