@@ -16,7 +16,6 @@ dependencies:
   - qiskit>=2.6
   - qiskit-aer>=0.18
   - scipy>=1.14
-  - seaborn>=0.13
   - snakemake>=9.27
   - qiskit-ibm-runtime>=0.52
   - snakemake-executor-plugin-slurm>=2.8

@@ -10,7 +10,7 @@ VERSION = "1.1.0"
 FORMAT_VERSION = 2
 
 _LIBRARIES = (
-    *("numpy", "scipy", "pyarrow", "pandas", "matplotlib", "seaborn"),
+    *("numpy", "scipy", "pyarrow", "pandas", "matplotlib"),
     *("qiskit", "qiskit_aer", "qiskit_ibm_runtime"),
 )
 

@@ -15,7 +15,6 @@ from qnute.types import Array, Masks
 _POWERS_OF_MINUS_I = np.array([1, -1j, -1, 1j])
 # Up to this length one matrix product beats a recursion of small NumPy calls.
 _DENSE_WALSH = 64
-_FEW_MASKS = 32  # which Python sorts sooner than NumPy does
 
 
 def popcount(masks: Masks) -> Array:
@@ -100,8 +99,5 @@ def parse_label(label: str) -> tuple[int, int]:
 
 def distinct_masks(*groups: Masks) -> Masks:
     """Their sorted union. `np.unique` would import `numpy.ma`, a twentieth of a small job."""
-    masks = np.concatenate(groups, axis=None)
-    if len(masks) <= _FEW_MASKS:
-        return np.array(sorted(set(masks.tolist())), masks.dtype)
-    masks.sort()
+    masks = np.sort(np.concatenate(groups, axis=None))
     return np.concatenate([masks[:1], masks[1:][masks[1:] != masks[:-1]]])

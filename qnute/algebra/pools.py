@@ -9,6 +9,7 @@ its own angle. On a device that is a multiplexed rotation of the mask's highest 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +27,7 @@ from qnute.types import Array, Masks, State
 AXIS_Y, AXIS_X, AXIS_Z = range(3)
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     """A run of adjacent qubits."""
 
     lowest: int
@@ -50,8 +50,7 @@ class Window:
         return blocks.transpose(1, 0, 2).reshape(self.size, -1)
 
 
-@dataclass(frozen=True, eq=False)
-class Layers:
+class Layers(NamedTuple):
     """A pool's strings, the identity apart, grouped into layers in the order of use."""
 
     masks: Masks  # per layer: the mask that pairs the amplitudes

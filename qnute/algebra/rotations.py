@@ -75,7 +75,7 @@ class Rotations:
         for hop, turn in zip(hops, turns, strict=True):
             current.take(hop, out=spare, mode="clip")
             np.multiply(spare_pairs, turn, current_pairs)
-        return np.asarray(current[home])
+        return current.take(home)
 
     def _apply_complex(self, state: State) -> Array:
         state = np.asarray(state * np.exp(1j * self.global_phase))

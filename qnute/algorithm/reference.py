@@ -44,6 +44,7 @@ class Reference:
 
     def __init__(self, schedule: Schedule, state: State) -> None:
         self.schedule, self.state, self.log_growth = schedule, state, 0.0
+        self._initial = state
         self._space: _KrylovSpace | None = None
 
     def advance(self, step: int) -> None:
@@ -56,6 +57,18 @@ class Reference:
                     changed, _ = stage.applied_to(self.state * np.exp(self.log_growth))
                     self._arrive(changed, -self.log_growth)
                     self._space = None
+
+    def rounding_decides(self) -> bool:
+        """At the last step: whether other last digits in the initial state would end elsewhere.
+
+        An eigenstate that decays while other modes grow is the usual case.
+        """
+        size = len(self._initial)
+        # As patternless as random numbers, whose import would outlast this second solution.
+        nudge = np.sin(np.arange(1.0, size + 1) ** 2) * _NUDGE * math.sqrt(2 / size)
+        nudged = solve(self.schedule, self._initial + nudge)
+        gap = np.linalg.norm(self.state - nudged.state) + abs(self.log_growth - nudged.log_growth)
+        return bool(gap > _SENSITIVE)
 
     def _follow(self, piece: Piece) -> None:
         # An event after each step leaves a Krylov space nothing to be reused for.
@@ -107,18 +120,6 @@ def solution(schedule: Schedule, initial: Values) -> Values:
     norm = float(np.linalg.norm(initial))
     last = solve(schedule, initial / norm)
     return np.asarray(norm * np.exp(last.log_growth) * last.state)
-
-
-def rounding_decides(schedule: Schedule, state: State) -> bool:
-    """Whether a change of the initial state in its last digits changes the solution.
-
-    An eigenstate that decays while other modes grow is the usual case.
-    """
-    # As patternless as random numbers, whose import would outlast these two solutions.
-    nudge = np.sin(np.arange(1.0, len(state) + 1) ** 2) * _NUDGE * math.sqrt(2 / len(state))
-    plain, nudged = solve(schedule, state), solve(schedule, state + nudge)
-    gap = np.linalg.norm(plain.state - nudged.state) + abs(plain.log_growth - nudged.log_growth)
-    return bool(gap > _SENSITIVE)
 
 
 class _KrylovSpace:

@@ -11,7 +11,7 @@ import numpy as np
 from qnute.algebra.vectors import normalise
 from qnute.algorithm.loop import Evolution, Step, gather
 from qnute.algorithm.method import Method
-from qnute.algorithm.reference import rounding_decides, solve
+from qnute.algorithm.reference import solve
 from qnute.algorithm.schedule import SampledSchedule, Schedule
 from qnute.algorithm.stepper import Stepper
 from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions
@@ -157,4 +157,4 @@ def _cautions(
     if error <= TRUSTED_ERROR and result.norms[-1] > 0:
         excess = np.log(result.norms[-1]) - np.log(norm) - reference.log_growth
         error, what = abs(float(np.expm1(excess))), "the last norm"
-    return accuracy_cautions(error, causes, lambda: rounding_decides(schedule, state), what)
+    return accuracy_cautions(error, causes, reference.rounding_decides, what)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import astuple
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -66,9 +67,9 @@ class Backend(Component, ABC):
 
     def observe(self, masks: Masks | None = None) -> Observation:
         # The loop asks first for the read-out's masks, which include the next move's.
-        wanted = self._links if masks is None else np.asarray(masks)
+        wanted = self._links if masks is None else np.asarray(masks, dtype=int)
         if self._observation is None or not self._has_measured(wanted):
-            self._masks = distinct_masks(np.zeros(1, dtype=int), wanted)
+            self._masks = _with_diagonal(wanted.tobytes())
             self._observation = self._observe()
         return self._observation
 
@@ -167,3 +168,9 @@ class Backend(Component, ABC):
     @classmethod
     def check_forecast(cls, run: Parameters, work: Work, forecast: Forecast) -> None:
         """Raise an `InputError` for circuits that the hardware would refuse."""
+
+
+@lru_cache(maxsize=32)  # every step asks for the same few sets
+def _with_diagonal(masks: bytes) -> Masks:
+    """These masks and the mask 0, in order."""
+    return distinct_masks(np.zeros(1, dtype=int), np.frombuffer(masks, dtype=int))

@@ -101,7 +101,7 @@ class Compiler:
             "circuit": np.frombuffer(stream.getvalue(), dtype=np.uint8),
             "places": np.array(body.places),
             "continues": np.array(body.continues),
-        } | {f"tally.{name}": np.array(value) for name, value in vars(body.tally).items()}
+        } | {f"tally.{name}": np.array(value) for name, value in body.tally._asdict().items()}
 
     def restore(self, snapshot: Snapshot) -> None:
         if self._ideal.cumulative:

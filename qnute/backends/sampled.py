@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,7 @@ from qnute.types import Frequencies, Masks, Snapshot, State
 MOST_SAMPLED_QUBITS = 10
 
 
-@dataclass(frozen=True)
-class Sample:
+class Sample(NamedTuple):
     frequencies: Frequencies  # by setting and outcome
     circuits: int  # calibrations included
     largest: Gates

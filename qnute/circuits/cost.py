@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,8 +42,7 @@ class Gates:
         return Gates(self.two_qubit + other.two_qubit, self.depth + other.depth)
 
 
-@dataclass(frozen=True)
-class Forecast:
+class Forecast(NamedTuple):
     """What a method will ask of a device."""
 
     measurements: list[tuple[Masks, int]]  # and how often each is taken; the read-out is first

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -12,8 +11,7 @@ if TYPE_CHECKING:
 Lengths = Mapping[tuple[str, tuple[int, ...]], float]
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(NamedTuple):
     """It goes wire by wire, as a piece's first gates may run beside the last ones before it."""
 
     two_qubit: int

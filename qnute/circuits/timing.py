@@ -4,9 +4,8 @@ import json
 import math
 import statistics
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qnute.circuits.device_names import fake_twin
 from qnute.circuits.tally import Tally
@@ -23,8 +22,7 @@ _GATES_PER_DEPTH = 1.6
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
 
 
-@dataclass(frozen=True)
-class Timing:
+class Timing(NamedTuple):
     """In seconds. The defaults stand for a device that does not say."""
 
     rep_delay: float = 250e-6  # the pause between two shots

@@ -2,12 +2,11 @@
 
 import math
 import re
+from collections.abc import Callable
 from difflib import get_close_matches
 from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Literal
-
-from pydantic import Field, TypeAdapter, ValidationError
 
 from qnute.declarations import Parameter
 from qnute.errors import InputError
@@ -31,8 +30,8 @@ def convert(key: Parameter, written: object) -> Any:
     if key.table and text and _is_path(text):
         return text
     try:
-        value = _adapter(key).validate_python(_interpret(key, written, text))
-    except (ValidationError, ValueError, OverflowError):
+        value = _validator(key)(_interpret(key, written, text))
+    except (ValueError, OverflowError):  # pydantic's errors are ValueErrors
         shown = "an empty value" if written in (None, "") else shorten(written)
         raise InputError(
             f"{key.name}: {shown} is not allowed; give {allowed(key)}.{_hint(key, written)}"
@@ -54,6 +53,8 @@ def allowed(key: Parameter) -> str:
 
 def annotation(key: Parameter) -> Any:
     """The key's type and bounds, for pydantic."""
+    from pydantic import Field  # noqa: PLC0415 (slow to import, and no job converts a value)
+
     if key.choices:
         return Literal[key.choices]
     if key.kind is str:
@@ -70,8 +71,10 @@ def _is_path(text: str) -> bool:
 
 
 @cache
-def _adapter(key: Parameter) -> TypeAdapter[Any]:
-    return TypeAdapter(annotation(key))
+def _validator(key: Parameter) -> Callable[[object], Any]:
+    from pydantic import TypeAdapter  # noqa: PLC0415
+
+    return TypeAdapter(annotation(key)).validate_python
 
 
 def _interpret(key: Parameter, written: object, text: str | None) -> object:

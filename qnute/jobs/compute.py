@@ -87,7 +87,8 @@ def _cause(status: int) -> str:
 
 
 def main() -> None:
-    arguments, order = job_parser(__doc__).parse_args(), Order(**json.load(sys.stdin))
+    with lasting_objects():
+        arguments, order = job_parser(__doc__).parse_args(), Order(**json.load(sys.stdin))
     # Snakemake limits BLAS to the job's one thread, but not Qiskit.
     os.environ.setdefault("RAYON_NUM_THREADS", "1")
     with job_log(arguments.log):

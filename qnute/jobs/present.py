@@ -1,6 +1,5 @@
 """The job that writes the tables, or draws one figure."""
 
-import sys
 from pathlib import Path
 
 from qnute.jobs.reporting import job_log, log
@@ -20,8 +19,6 @@ def main() -> None:
         data = StudyData(arguments.runs.parent)
         # Each branch loads only its own libraries.
         if arguments.figure:
-            # seaborn loads SciPy's statistics if it can, which takes longer than the drawing.
-            sys.modules["scipy.stats"] = sys.modules["scipy.cluster"] = None  # type: ignore[assignment]
             from qnute.analysis.figures import draw_figure  # noqa: PLC0415
 
             draw_figure(data, arguments.figure)

@@ -28,7 +28,7 @@ class Recorder:
         initial, self._initial_norm = normalise(model.initial)
         frozen = model.frozen()
         self._frozen = normalise(frozen)[0] if frozen.any() else frozen
-        self._reference = Reference(model.schedule, initial)
+        self.reference = Reference(model.schedule, initial)
         self._gap = stored_step_gap(store_every, self._schedule.steps, model.points)
         self._coordinates = model.coordinates()
         self._waiting: list[tuple[Step, Array, float]] = []
@@ -37,8 +37,8 @@ class Recorder:
 
     def add(self, step: Step) -> None:
         if step.index:
-            self._reference.advance(step.index - 1)
-        self._waiting.append((step, self._reference.state, self._reference.log_growth))
+            self.reference.advance(step.index - 1)
+        self._waiting.append((step, self.reference.state, self.reference.log_growth))
         if len(self._waiting) * max(len(step.state), len(self._frozen)) >= _BULK:
             self.flush()
 
@@ -94,7 +94,7 @@ class Recorder:
         self.steps_recorded = len(self.table("fidelities")["step"])
         # Its Krylov space is large, and a new one would give other last digits.
         for step in range(self.steps_recorded - 1):
-            self._reference.advance(step)
+            self.reference.advance(step)
 
     def _judge(self, waiting: list[tuple[Step, Array, float]]) -> tuple[Columns, Columns, Columns]:
         """By step; by step and point; and the last step's states, times their norms."""

@@ -83,7 +83,8 @@ class Run:
 
     def summarised(self, problem: Problem) -> dict[str, Any]:
         """As this problem reads the finished run. It may differ from the run's own in its spot."""
-        return summarise(problem, *map(self._recorder.table, ("fidelities", "values", "last")))
+        tables = map(self._recorder.table, ("fidelities", "values", "last"))
+        return summarise(problem, self._recorder.reference, *tables)
 
     def snapshot(self) -> Snapshot:
         seconds = {"seconds": np.array(self._seconds())}

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from qnute.algebra.vectors import length_of, normalise, unit_rows
-from qnute.algorithm.reference import rounding_decides, solution
+from qnute.algebra.vectors import length_of, unit_rows
+from qnute.algorithm.reference import Reference, solution
 from qnute.algorithm.schedule import SampledSchedule
 from qnute.algorithm.trust import TRUSTED_ERROR, accuracy_cautions, closed_form_cautions
 from qnute.declarations import SAMPLED, Parameters
@@ -22,7 +22,7 @@ _UNSEEN_ERROR = TRUSTED_ERROR / 100  # away from the spot, where it only decides
 
 
 def summarise(
-    problem: Problem, steps: Columns, values: Columns, vectors: Columns
+    problem: Problem, reference: Reference, steps: Columns, values: Columns, vectors: Columns
 ) -> dict[str, Any]:
     """For a run that reached its last step. `vectors` are that step's states, times their norms."""
     run, model = problem.run, problem.model
@@ -51,7 +51,6 @@ def summarise(
     }
     causes = likely_causes(run, summary["residual_mean"], summary["substeps"])
     error = _relative_error(model, value, grid)
-    initial, _ = normalise(model.initial)
     cautions = [*model.cautions, *_reference_cautions(problem, vectors["grid_value"])]
     if problem.priced and problem.point:
         judge = Judge(problem, vectors["value"], vectors["grid_value"])
@@ -66,7 +65,7 @@ def summarise(
         cautions += closed_form_cautions(gap, run.basis, has_spot="price" in summary)
     cautions += [
         *problem.cautions(last, causes),
-        *accuracy_cautions(error, causes, lambda: rounding_decides(model.schedule, initial)),
+        *accuracy_cautions(error, causes, reference.rounding_decides),
     ]
     return summary | {
         **problem.results(),

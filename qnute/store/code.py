@@ -19,6 +19,7 @@ from qnute.store.fingerprints import (
     digest_of,
     fingerprint,
     imported_names,
+    is_own,
     parameters_read,
 )
 
@@ -54,7 +55,7 @@ def _code(parts: tuple[type[Component], ...], *, reads_files: bool) -> Code:
         if path not in found and path != _CATALOGUE:
             found.add(path)
             names = set(_used_by(path, reads_files))
-            if _is_own(path):  # a name means the same in each of these, and every job walks them
+            if is_own(path):  # a name means the same in each of these, and every job walks them
                 names -= asked
                 asked |= names
             waiting += filter(None, (_locate(name, path) for name in names))
@@ -84,8 +85,6 @@ def _locate(name: str, importer: Path) -> Path | None:
     words = name.lstrip(".").split(".")
     if words[0] == "qnute":
         folder = _ABOVE_PACKAGE
-    elif _is_own(importer):
-        return None
     elif name.startswith("."):
         folder = importer.parents[len(name) - len(name.lstrip(".")) - 1]
     else:
@@ -102,9 +101,5 @@ def _module_file(stem: str) -> Path | None:
     return None if found is None else Path(found)
 
 
-def _is_own(path: Path) -> bool:
-    return str(path).startswith(f"{PACKAGE}/")
-
-
 def _name(path: Path) -> str:
-    return str(path).replace(str(PACKAGE), PACKAGE.name, 1) if _is_own(path) else str(path)
+    return str(path).replace(str(PACKAGE), PACKAGE.name, 1) if is_own(path) else str(path)

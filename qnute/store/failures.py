@@ -2,16 +2,15 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 CUT_SHORT = "it was cut short: its job was killed, was cancelled or ran out of time"
 
 _NAME = "failure.json"
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(NamedTuple):
     spec: str  # as JSON
     cause: str
 
@@ -20,7 +19,7 @@ def write_failure(folder: Path, failure: Failure) -> None:
     # The failure may well be a full disk, which is then reported by the write that it stops.
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / _NAME).write_text(json.dumps(asdict(failure)), encoding="utf-8")
+        (folder / _NAME).write_text(json.dumps(failure._asdict()), encoding="utf-8")
 
 
 def read_failure(folder: Path) -> Failure | None:

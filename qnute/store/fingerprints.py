@@ -25,6 +25,11 @@ def digest_of(words: Iterable[str]) -> str:
     return hashlib.sha256(" ".join(words).encode()).hexdigest()[:12]
 
 
+def is_own(path: Path) -> bool:
+    """Whether it is one of qnute's files."""
+    return str(path).startswith(f"{PACKAGE}/")
+
+
 def fingerprint(path: Path) -> str:
     return _parsed(path)[0]
 
@@ -50,7 +55,10 @@ def _parsed(path: Path) -> list[str]:
         tree = ast.parse(source, path)
         words = _words(tree).removesuffix(" ")
         read = " ".join(sorted(set(_OF_A_RUN.findall(words))))
-        KNOWN[key] = [digest_of([words]), read, *sorted(set(_imports(tree)))]
+        names = set(_imports(tree))
+        if is_own(path):  # all else that it imports is a library
+            names = {name for name in names if name.removeprefix(_LAZY).startswith("qnute")}
+        KNOWN[key] = [digest_of([words]), read, *sorted(names)]
     return KNOWN[key]
 
 

@@ -3,6 +3,7 @@ import zlib
 
 import numpy as np
 import pytest
+from matplotlib import rc_context
 from matplotlib.image import imread
 
 import qnute
@@ -93,6 +94,17 @@ def test_a_figure_is_fit_for_print(tmp_path):
     fonts = b"".join(map(zlib.decompress, streams))
     assert b"glyf" in fonts
     assert b"GPOS" not in fonts
+
+
+@pytest.mark.usefixtures("drafts")
+def test_a_users_matplotlibrc_changes_no_figure(tmp_path):
+    data = StudyData(stored_study(tmp_path, qubits=2, steps=1))
+    pictures = []
+    for theirs in ({}, {"axes.facecolor": "black", "axes.grid": True, "savefig.bbox": "tight"}):
+        with rc_context(theirs):
+            draw_figure(data, "prices")
+        pictures.append((data.folder / "figures/prices.png").read_bytes())
+    assert pictures[0] == pictures[1]
 
 
 @pytest.fixture(scope="module")

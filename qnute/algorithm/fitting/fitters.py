@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,7 @@ _ROUNDING = 1e-14
 _DAMPING_INCREASE, _MOST_RETRIES = 8, 4
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     """A fit to carry out."""
 
     fit: Fit

@@ -6,8 +6,8 @@ depends on the generator alone, never on the solution.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,7 @@ _STIFF = 32.0
 _SLICES, _ITERATIONS = 2, 3
 
 
-@dataclass(frozen=True)
-class Metric:
+class Metric(NamedTuple):
     """The square root of the weight: `base` everywhere, and more along a few slow modes."""
 
     base: float

@@ -4,8 +4,7 @@ Its solution minimises ‖w + i Σ a_I σ_I ψ‖² + δ‖a‖²/2, where the *
 move that the state should make. The time step is part of w, so the a_I are angles.
 """
 
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,8 +16,7 @@ from qnute.types import Array, Matrix, State
 SMALLEST_DAMPING = 1e-11
 
 
-@dataclass(frozen=True)
-class Solution:
+class Solution(NamedTuple):
     rotations: Rotations
     squared_size: float  # ‖a‖²
 
@@ -126,9 +124,9 @@ def pure_system(pool: Pool, state: State, displacement: State) -> System:
         return CompleteSystem(pool, state, displacement)
     if pool.window is None:
         return TangentSystem(pool, pool.tangents(state), displacement)
-    arranged = state[pool.arrangement]
+    arranged = state.take(pool.arrangement)
     adjoint = arranged.conj().T
-    return WindowSystem(pool, arranged @ adjoint, displacement[pool.arrangement] @ adjoint)
+    return WindowSystem(pool, arranged @ adjoint, displacement.take(pool.arrangement) @ adjoint)
 
 
 def _above_noise(spectrum: Array, floor: float) -> Array:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-import matplotlib as mpl
-import seaborn as sns
+from matplotlib import style
 
 from qnute.analysis.figures import asked, cases, curves, maps, sweeps
 from qnute.analysis.figures.arrangement import with_free_axes
@@ -33,7 +32,7 @@ _WITHOUT_ERRORS = ("prices", "solution", "expectation", "greeks", "maps", "exerc
 
 
 def draw_figure(data: StudyData, name: str) -> None:
-    with mpl.rc_context({**sns.axes_style("ticks"), **STYLE}):
+    with style.context(["default", STYLE]):  # whatever the user's matplotlibrc says
         request = data.questions.figures.get(name)
         view, notes = (data, []) if request or name in _WITH_ALL_AXES else with_free_axes(data)
         canvas = asked.requested(view, request) if request else DRAWERS[name](view)

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import seaborn as sns
 from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -31,6 +30,10 @@ STYLE: dict[Any, Any] = {
     "axes.linewidth": 0.7,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.axisbelow": True,
+    **dict.fromkeys(["axes.edgecolor", "axes.labelcolor", "text.color"], "0.15"),
+    **dict.fromkeys(["xtick.color", "ytick.color"], "0.15"),
+    "lines.solid_capstyle": "round",
     "lines.linewidth": 1.1,
     "lines.markersize": 4,
     "lines.markerfacecolor": "none",
@@ -38,7 +41,8 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
 # Lines differ in marker and dash as well as colour, so that they survive printing in grey.
-_COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 1, 2, 4, 3, 9, 5, 7)]
+# The colours are among those of seaborn's palette for colour-blind readers.
+_COLOURS = ["#0173b2", "#de8f05", "#029e73", "#cc78bc", "#d55e00", "#56b4e9", "#ca9161", "#949494"]
 _MARKERS = "os^DvPX*"
 _DASHES = ["-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1))]
 REFERENCE: Style = {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 0.9}

@@ -7,6 +7,7 @@ a spike of any width, and is of second order too.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +33,7 @@ class Polyline:
         return np.asarray(np.interp(s, self.knots, self.values))
 
 
-@dataclass(frozen=True)
-class Samples:
+class Samples(NamedTuple):
     """A profile at an axis's points. The three numbers are means over the axis."""
 
     values: Array

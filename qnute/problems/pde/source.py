@@ -4,8 +4,8 @@ A state can only follow w′ = L w. So u = w + p, where the particular solution 
 of p′ = L p + f that a classical computer supplies. The model's offset is −p.
 """
 
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,8 +31,7 @@ ALL_CLASSICAL = (
 )
 
 
-@dataclass(frozen=True)
-class Split:
+class Split(NamedTuple):
     state: Values  # w at the start
     offset: Curve
     cautions: tuple[str, ...] = ()

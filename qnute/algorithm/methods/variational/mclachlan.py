@@ -1,7 +1,7 @@
 """How fast the angles turn, by McLachlan's principle, and the circuits that measure it."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ _DAMPING_PER_MISS = 1e-3
 _LARGEST_TURN = 0.1  # the length of one sub-step's change of angles, in radians
 
 
-@dataclass(frozen=True)
-class Rates:
+class Rates(NamedTuple):
     """Each per unit of time."""
 
     angles: Angles

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from qnute.declarations import Parameters
 from qnute.types import Array, Points
 
 
-@dataclass(frozen=True)
-class Barrier:
+class Barrier(NamedTuple):
     """The prices that have not touched it lie between `low` and `high`. One may be infinite."""
 
     low: float
