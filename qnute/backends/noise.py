@@ -35,7 +35,7 @@ class Noise:
         model = NoiseModel(basis_gates=[name for name, _, _ in self.gates])
         for name, qubits, error in self.gates:
             wires = [self.physical.index(qubit) for qubit in qubits]
-            model.add_quantum_error(_as_one_channel(error), name, wires)
+            model.add_quantum_error(error, name, wires)
         return model
 
     def confusions(self) -> Array:
@@ -48,7 +48,9 @@ def patch_noise(device: str, physical: tuple[int, ...]) -> Noise:
     whole = fake_target(device)
     target = restricted_target(whole, {qubit: qubit for qubit in physical}, whole.num_qubits)
     readout = {qubit: error for (qubit,), error in basic_device_readout_errors(target=target)}
-    return Noise(physical, basic_device_gate_errors(target=target), readout)
+    errors = basic_device_gate_errors(target=target)
+    gates = [(name, qubits, _as_one_channel(error)) for name, qubits, error in errors]
+    return Noise(physical, gates, readout)
 
 
 def _as_one_channel(error: QuantumError) -> QuantumError:

@@ -44,10 +44,7 @@ def test_digitals_are_accurate_and_monotone(option):
 @pytest.mark.parametrize("seed", range(100))
 def test_random_calls_and_puts_match_quantlib(seed):
     option, spot, days, market = random_market(seed)
-    # The exponential step is exact at any length, so fewer steps test the same numbers sooner.
-    quote = qnute.price(
-        option, spot=spot, strike=100, maturity=days / 365, qubits=8, steps=25, **market
-    )
+    quote = qnute.price(option, spot=spot, strike=100, maturity=days / 365, qubits=8, **market)
     exact = greeks([(option, 100, 1)], spot, days=days, **market)
     at_the_money = greeks([(option, 100, 1)], 100, days=days, **market)
     tolerances = [0.01, 1e-3, *(0.01 * np.abs(at_the_money[2:]))]
@@ -69,9 +66,7 @@ def test_the_number_of_steps_hardly_matters():
 )
 @pytest.mark.parametrize("option", ["call", "put"])
 def test_extreme_markets(option, strike, days, market):
-    quote = qnute.price(
-        option, spot=strike, strike=strike, T=days / 365, qubits=8, steps=25, **market
-    )
+    quote = qnute.price(option, spot=strike, strike=strike, T=days / 365, qubits=8, **market)
     exact = greeks([(option, strike, 1)], strike, days=days, **market)
     assert quote.price == pytest.approx(exact[0], abs=1e-4 * strike)
 
@@ -89,9 +84,7 @@ def test_extreme_markets(option, strike, days, market):
 )
 def test_textbook_values(option, values, published):
     market = dict(zip(("spot", "K", "r", "q", "sigma", "T"), values, strict=True))
-    assert qnute.price(option, qubits=8, steps=25, **market).price == pytest.approx(
-        published, abs=5e-4
-    )
+    assert qnute.price(option, qubits=8, **market).price == pytest.approx(published, abs=5e-4)
 
 
 @pytest.mark.parametrize("rescale", ["norm", "boundary"])
@@ -128,7 +121,6 @@ markets = st.fixed_dictionaries(
         "volatility": st.floats(0.1, 0.6),
         "dividend_yield": st.floats(0, 0.08),
         "maturity": st.floats(0.1, 5),
-        "steps": st.just(20),
     }
 )
 

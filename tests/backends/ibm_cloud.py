@@ -133,7 +133,8 @@ class Cloud:
         monkeypatch.setattr(socket, "getaddrinfo", _forbidden)
         monkeypatch.setattr(urllib3.HTTPConnectionPool, "_make_request", self._respond)
         # Loading certificates would be most of a test's time.
-        monkeypatch.setattr("ssl.SSLContext.load_default_certs", lambda *_: None)
+        for name in ("load_default_certs", "load_verify_locations"):
+            monkeypatch.setattr(f"ssl.SSLContext.{name}", lambda *_: None)
         for module in _CLOCK_USERS:
             monkeypatch.setattr(f"{module}.time", self.clock)
         return self

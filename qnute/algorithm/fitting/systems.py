@@ -41,7 +41,8 @@ class CompleteSystem:
         squared_size = (2 * np.vdot(move, move).real + 4 * spin**2) / pool.size
         if pool.is_real:
             low, high = pool.pairs
-            rotations = Rotations(pool, move[high] * state[low] - state[high] * move[low])
+            angles = move.take(high) * state.take(low) - state.take(high) * move.take(low)
+            rotations = Rotations(pool, angles)
         else:
             half = np.outer(move + 1j * spin * state, state.conj())
             rotations = Rotations.from_window_generator(pool, half - half.conj().T)
