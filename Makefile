@@ -10,7 +10,7 @@ paper: bytecode
 test: .venv/.dev bytecode
 	$(BIN)/pytest -n auto --dist worksteal -m "not install and not slow"
 
-# The acceptance runs: real Slurm, kills, and the largest sizes.
+# The acceptance runs: real Slurm, kills, the largest sizes, and whole sweeps.
 test-slow: .venv/.dev bytecode
 	$(BIN)/pytest -n auto --dist worksteal -m slow
 

@@ -79,6 +79,16 @@ def fitted_slope(x, y):
     return np.polyfit(np.log(x), np.log(y), 1)[0]
 
 
+def slow(*values):
+    """One case of a test, which is left to `make test-slow`."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def partly_slow(cases, *, quick):
+    """A sweep of one check: `make test` takes its first cases, and `make test-slow` the rest."""
+    return [case if at < quick else slow(case) for at, case in enumerate(cases)]
+
+
 def unavailable(reason):
     (pytest.fail if os.environ.get("QNUTE_REQUIRE_PROGRAMS") else pytest.skip)(reason)
 

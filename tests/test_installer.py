@@ -11,6 +11,7 @@ from pathlib import Path
 import pip
 import pytest
 
+from tests.support import slow
 from tools import install
 
 MINOR = sys.version_info.minor
@@ -86,7 +87,7 @@ def refusal(*pins):
     return str(stop.value)
 
 
-@pytest.mark.parametrize("index", ["public", "private"])
+@pytest.mark.parametrize("index", ["public", slow("private")])
 def test_only_a_pin_without_a_wheel_gives_way(index, dead_index, monkeypatch, capsys):
     if index == "private":
         monkeypatch.setenv("UV_DEFAULT_INDEX", dead_index)

@@ -12,7 +12,7 @@ from qnute.algorithm.schedule import Schedule
 from qnute.backends.shots import Shots
 from qnute.errors import InputError
 from tests import oracle
-from tests.support import fitted_slope, parameters, random_system, run, study, summary
+from tests.support import fitted_slope, parameters, random_system, run, slow, study, summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
 
@@ -113,7 +113,7 @@ def test_greedy_follows_any_generator(method, config):
     assert np.linalg.norm(last(result) - expm(generator) @ state) < 0.02
 
 
-@pytest.mark.parametrize("shots", [10**6, 10**8, 10**10])
+@pytest.mark.parametrize("shots", [slow(10**6), 10**8, slow(10**10)])
 def test_noise_never_draws_a_greedy_fit_into_a_large_turn(shots):
     result = run(qubits=4, D=3, steps=200, pick="greedy", shots=shots, **UNAIDED)
     assert result.summary["algorithm_error"] < 3

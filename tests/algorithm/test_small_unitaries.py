@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from qnute import InputError
-from tests.support import PAPER_GRID, SIX, run, spec_of, summary
+from tests.support import PAPER_GRID, SIX, run, slow, spec_of, summary
 
 LEAST_FIDELITY = {2: 0.997, 3: 0.9999, 4: 0.9999}
 LARGEST_ERROR = {("exponential", 4): 0.1, ("exponential", 3): 0.2, ("first_order", 4): 0.2}
@@ -55,7 +55,7 @@ def test_absurdly_many_substeps_are_refused_with_the_remedy():
 
 @pytest.mark.parametrize("stepper", ["first_order", "exponential"])
 @pytest.mark.parametrize("steps", [1, 2, 7, 40])
-@pytest.mark.parametrize(("qubits", "width"), [(2, 2), (4, 4), (5, 3), (7, 7)])
+@pytest.mark.parametrize(("qubits", "width"), [(2, 2), (4, 4), (5, 3), slow(7, 7)])
 def test_no_step_count_gives_silent_garbage(qubits, width, steps, stepper):
     result = summary(option="bull", n=qubits, D=width, steps=steps, stepper=stepper, **PAPER_GRID)
     assert result["status"] == "ok"

@@ -16,7 +16,18 @@ from qnute.cli import main
 from qnute.run.run import Run
 from qnute.study.estimate import forecast
 from qnute.study.loading import load_study
-from tests.support import PAPER_GRID, ROOT, SIX, random_system, run, spec_of, stored_study, summary
+from tests.support import (
+    PAPER_GRID,
+    ROOT,
+    SIX,
+    partly_slow,
+    random_system,
+    run,
+    slow,
+    spec_of,
+    stored_study,
+    summary,
+)
 
 STAIRCASE = {"method": "staircase", **PAPER_GRID}
 
@@ -119,7 +130,7 @@ def test_the_forecast_has_the_gates_that_the_run_then_takes(coefficient):
 
 
 @pytest.mark.parametrize("complex_valued", [False, True])
-@pytest.mark.parametrize(("qubits", "width"), [(1, 1), (3, 1), (4, 2), (6, 3), (8, 4), (8, 5)])
+@pytest.mark.parametrize(("qubits", "width"), [(1, 1), (3, 1), (4, 2), (6, 3), (8, 4), slow(8, 5)])
 def test_the_circuit_prepares_the_state_on_a_line(qubits, width, complex_valued):
     sparse = np.eye(2**qubits)[-1] * (1j if complex_valued else -1)
     for state in (truncate(random_state(qubits, complex_valued), width), sparse):
@@ -141,7 +152,7 @@ def test_settings_follow_the_line_too():
         assert neighbours_only(circuit)
 
 
-@pytest.mark.parametrize("option", SIX)
+@pytest.mark.parametrize("option", partly_slow(SIX, quick=2))
 def test_small_gates_follow_the_papers_contracts(option):
     for qubits, width, steps, error, gates in [(6, 3, 20, 0.1, 40), (12, 4, 100, 1e-3, 400)]:
         result = summary(option=option, n=qubits, D=width, steps=steps, **STAIRCASE)

@@ -11,6 +11,7 @@ import qnute
 from qnute.algorithm.methods.joint import Joint
 from qnute.problems.options.models.black_scholes import BlackScholes
 from tests.api.random_contracts import ON_A_GRID, ON_A_SERIES, random_contract
+from tests.support import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
 NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e[-+]\d+)?")
@@ -34,10 +35,6 @@ def assert_as_with_500_steps(arguments):
     figures = (np.array(NUMBER.findall(text), dtype=float) for text in (said, expected))
     np.testing.assert_allclose(*figures, rtol=0.01)
     return ours.assumed["steps"]
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import qnute
 from qnute.problems.space.derivatives import Neighbourhood
 from tests.quantlib_oracle import LEGS, greeks, random_market
-from tests.support import SIX, fitted_slope, run
+from tests.support import SIX, fitted_slope, partly_slow, run, slow
 
 SPOTS = np.arange(30, 151, 2.0)
 quiet = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
@@ -41,7 +41,7 @@ def test_digitals_are_accurate_and_monotone(option):
 
 
 @quiet
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", partly_slow(range(100), quick=40))
 def test_random_calls_and_puts_match_quantlib(seed):
     option, spot, days, market = random_market(seed)
     quote = qnute.price(option, spot=spot, strike=100, maturity=days / 365, qubits=8, **market)
@@ -190,7 +190,9 @@ def quote_and_warnings(*arguments, **options):
 
 
 @pytest.mark.parametrize("option", LEGS)
-@pytest.mark.parametrize(("volatility", "years"), [(1, 3), (1.2, 9), (3, 3), (3, 6), (2, 16)])
+@pytest.mark.parametrize(
+    ("volatility", "years"), [(1, 3), slow(1.2, 9), slow(3, 3), slow(3, 6), (2, 16)]
+)
 def test_prices_stay_right_when_the_deviation_is_large(option, volatility, years):
     market = {"rate": 0.05, "volatility": volatility}
     quote, said = quote_and_warnings(option, spot=80, T=years, qubits=8, steps=20, **market)

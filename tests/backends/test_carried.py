@@ -20,7 +20,7 @@ from qnute.circuits.preparation import TreePreparation
 from qnute.circuits.timing import Timing, known_timing
 from qnute.run.run import Run
 from qnute.store.checkpoint import Checkpoint
-from tests.support import METHODS, PAPER_GRID, parameters, random_system, spec_of
+from tests.support import METHODS, PAPER_GRID, parameters, random_system, slow, spec_of
 
 NOISY = {"backend": "aer", "device": "fake_manila", "circuit": "cumulative"}
 
@@ -91,10 +91,10 @@ def outcome_probabilities(circuit, device):
     [
         (None, 3, False),
         ("fake_nairobi", 3, True),
-        pytest.param("fake_manila", 1, False, marks=pytest.mark.slow),
-        pytest.param("fake_yorktown", 5, True, marks=pytest.mark.slow),
-        pytest.param("fake_sherbrooke", 4, False, marks=pytest.mark.slow),
-        pytest.param("fake_fez", 3, False, marks=pytest.mark.slow),
+        slow("fake_manila", 1, False),
+        slow("fake_yorktown", 5, True),
+        slow("fake_sherbrooke", 4, False),
+        slow("fake_fez", 3, False),
     ],
 )
 def test_probabilities_and_costs_are_those_of_the_whole_circuits(
@@ -167,9 +167,9 @@ def test_every_step_simulates_only_its_own_gates(monkeypatch):
     "config",
     [
         {"shots": 1000},
-        pytest.param({"device": None}, marks=pytest.mark.slow),
-        pytest.param({"backend": "ibm", "shots": 1000}, marks=pytest.mark.slow),
-        pytest.param({"option": "put", "exercise": "american"}, marks=pytest.mark.slow),
+        slow({"device": None}),
+        slow({"backend": "ibm", "shots": 1000}),
+        slow({"option": "put", "exercise": "american"}),
     ],
 )
 def test_a_resumed_run_gives_the_same_numbers(monkeypatch, tmp_path, config):

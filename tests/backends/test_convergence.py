@@ -11,7 +11,16 @@ from qnute.backends.measurement import reconstruction
 from qnute.backends.measurement.links import linking_masks
 from qnute.backends.measurement.settings import settings_for
 from qnute.backends.shots import Shots
-from tests.support import PAPER_GRID, SIX, parameters, random_system, run, spec_of, summary
+from tests.support import (
+    PAPER_GRID,
+    SIX,
+    parameters,
+    partly_slow,
+    random_system,
+    run,
+    spec_of,
+    summary,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
 SHOTS = {"backend": "shots", **PAPER_GRID}
@@ -77,7 +86,7 @@ def test_so_does_a_complex_generator(method, qubits, width, estimator):
     assert gaps[-1] < 1e-3
 
 
-@pytest.mark.parametrize("option", SIX)
+@pytest.mark.parametrize("option", partly_slow(SIX, quick=1))
 def test_tomography_needs_few_circuits_and_keeps_the_norm(option):
     result = summary(option=option, steps=10, shots=1e6, **TOMOGRAPHY)
     assert result["algorithm_error"] < 0.6

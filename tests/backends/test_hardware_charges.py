@@ -7,6 +7,7 @@ import pytest
 from qnute.backends.ibm.usage import billed_seconds
 from qnute.errors import HardwareError
 from tests.backends.hardware_runs import JOB_SECONDS, JOBS, compute, crash, journal_of
+from tests.support import slow
 
 ESTIMATED = "counts qnute's own estimate"
 
@@ -48,7 +49,7 @@ def test_a_job_is_free_only_if_nothing_says_otherwise(stated, usage, expected):
     [
         complete(value=0.05, unit="resource_units"),
         *(
-            pytest.param(answer, marks=pytest.mark.slow)
+            slow(answer)
             for answer in (
                 complete(qpu_charge_time_seconds=None),
                 complete(qpu_charge_time_seconds="3 s"),

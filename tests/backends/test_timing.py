@@ -11,7 +11,7 @@ from qnute.errors import HardwareError
 from qnute.run.run import Run
 from qnute.study.estimate import device_cost
 from tests.backends.hardware_runs import CONFIG, JOBS, compute
-from tests.support import PAPER_GRID, spec_of
+from tests.support import PAPER_GRID, slow, spec_of
 
 SLOW_JOB_SECONDS = 2 + 4.1e-3 * 500 * 6
 
@@ -76,10 +76,7 @@ def test_a_fake_device_has_its_own_rep_delay():
     ("method", "device"),
     [
         ("staircase", None),
-        *(
-            pytest.param(method, "fake_manila", marks=pytest.mark.slow)
-            for method in ("staircase", "split", "joint", "nonlocal")
-        ),
+        *(slow(method, "fake_manila") for method in ("staircase", "split", "joint", "nonlocal")),
     ],
 )
 def test_gates_and_depth_are_those_of_the_largest_circuit_that_ran(monkeypatch, method, device):

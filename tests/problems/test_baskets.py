@@ -11,7 +11,7 @@ from qnute.cli import main
 from tests.problems import test_two_assets as two_assets
 from tests.problems.contract_oracle import basket_price, random_basket
 from tests.quantlib_oracle import greeks
-from tests.support import spec_of, stored_study, study, summary
+from tests.support import partly_slow, slow, spec_of, stored_study, study, summary
 
 MEAN = {"problem": "basket", "option": "basket_put", "spot": 100, "strike": 100, "maturity": 1}
 UNAIDED = {"stepper": "diagonal", "method": "nonlocal", "domain_size": 4, "steps": 20}
@@ -23,9 +23,7 @@ def with_market(**market):
 
 
 @quiet
-@pytest.mark.parametrize(
-    "seed", [1, 12, 25, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 48, 3))]
-)
+@pytest.mark.parametrize("seed", partly_slow([1, 12, 25, *range(2, 48, 3)], quick=3))
 def test_the_defaults_are_accurate_in_random_markets(seed):
     case = random_basket(seed)
     quote, known = qnute.price(**case), basket_price(case, paths=1 << 18)
@@ -36,9 +34,7 @@ def test_the_defaults_are_accurate_in_random_markets(seed):
 
 
 @quiet
-@pytest.mark.parametrize(
-    "seed", [0, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 3, 4, 5, 6, 7))]
-)
+@pytest.mark.parametrize("seed", partly_slow([0, 2, 1, *range(3, 8)], quick=2))
 def test_two_assets_have_the_price_and_the_deltas_of_quantlibs_formulas(seed):
     pair = two_assets.random_market(seed)
     lists = {"spots": "spot", "volatilities": "volatility", "dividend_yields": "dividend_yield"}
@@ -105,8 +101,8 @@ def test_three_assets_need_no_classical_help():
         {"method": "split", "stepper": "diagonal"},
         {"method": "staircase", "backend": "shots", "shots": 10**8},
         {"backend": "shots", "shots": 10**8, "estimator": "expectations", "circuit": "cumulative"},
-        pytest.param({"method": "variational", "steps": 100}, marks=pytest.mark.slow),
-        pytest.param({"backend": "aer", "shots": 10**5, "qubits": 4}, marks=pytest.mark.slow),
+        slow({"method": "variational", "steps": 100}),
+        slow({"backend": "aer", "shots": 10**5, "qubits": 4}),
     ],
 )
 def test_every_method_and_backend_takes_a_basket(settings):

@@ -8,16 +8,14 @@ import qnute
 from tests.problems.contract_oracle import double_barrier_price, random_double_barrier
 from tests.problems.exotic_oracle import barrier_price, random_barrier
 from tests.problems.test_no_silent_error import by_bumps
-from tests.support import study, summary
+from tests.support import partly_slow, study, summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
 SERIES, GRID = {"basis": "spectral", "qubits": 6, "steps": 1}, {"qubits": 8, "steps": 5}
 CORRIDOR = {"spot": 100, "strike": 100, "barrier_low": 80, "barrier_high": 120, "maturity": 0.5}
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
-)
+@pytest.mark.parametrize("seed", partly_slow(range(16), quick=4))
 def test_random_markets(seed):
     case = random_double_barrier(seed)
     case |= {"rebate": 3} if seed % 4 == 2 else {}
@@ -51,9 +49,7 @@ def test_published_prices(contract, levels, maturity, volatility, published):
     )
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 12))]
-)
+@pytest.mark.parametrize("seed", partly_slow(range(12), quick=4))
 def test_a_barrier_out_of_reach_leaves_the_other_with_its_rebate(seed):
     single = random_barrier(seed) | {"rebate": 4}
     direction, effect = single["barrier_type"].split("_")

@@ -14,7 +14,7 @@ from qnute.plugins import OneAsset, Stencil
 from qnute.run.run import Run
 from tests.problems.contract_oracle import HESTON, HESTON_PUTS, american_price, random_american
 from tests.quantlib_oracle import greeks
-from tests.support import spec_of, stored_study, study, summary
+from tests.support import slow, spec_of, stored_study, study, summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::qnute.errors.AccuracyWarning")
 MARKET = {"spot": 100, "strike": 100, "maturity": 1, "rate": 0.06, "volatility": 0.25}
@@ -61,7 +61,7 @@ def test_a_put_that_is_exercised_at_once_has_the_payoffs_greeks():
     assert (quote.price, quote.delta, quote.gamma, quote.theta) == (40, -1, 0, 0)
 
 
-@pytest.mark.parametrize("steps", [1, pytest.param(7, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("steps", [1, slow(7)])
 @pytest.mark.parametrize("option", ["put", "call"])
 def test_bermudan_dates_and_dividends_need_not_end_a_step(option, steps):
     case = PUT | {"option": option, "exercise": "bermudan"} | paying({100 / 365: 3, 146 / 365: 4})
@@ -114,7 +114,7 @@ def test_a_model_of_ones_own_may_list_the_events():
 
 @pytest.mark.parametrize(
     "problem",
-    [QUICK, pytest.param({"problem": "heston", "vol_of_variance": 0}, marks=pytest.mark.slow)],
+    [QUICK, slow({"problem": "heston", "vol_of_variance": 0})],
 )
 def test_proportional_dividends_only_lower_the_spot(problem):
     case = {"spot": 100, "strike": 90, "maturity": 1} | paying({0.3: "5%", 1: "2%"})

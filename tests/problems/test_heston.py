@@ -114,6 +114,7 @@ def test_a_contract_of_ones_own_may_be_worth_less_than_nothing():
         assert priced(**config, readout=readout)["price"] == pytest.approx(call - 2 * put, abs=0.03)
 
 
+@pytest.mark.slow
 def test_fourteen_qubits_hold_when_fellers_condition_fails_badly():
     row = priced(**STUCK_AT_ZERO, **FULL_SIZE)
     assert row["price"] == pytest.approx(quantlib_price(STUCK_AT_ZERO), abs=3e-4 * 100)

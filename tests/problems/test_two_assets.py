@@ -8,7 +8,15 @@ from qnute.errors import InputError
 from qnute.problems.options.models.two_assets_form import exact_greeks
 from qnute.run.run import Run
 from tests import quantlib_oracle
-from tests.support import build_problem, fitted_slope, parameters, spec_of, study, summary
+from tests.support import (
+    build_problem,
+    fitted_slope,
+    parameters,
+    partly_slow,
+    spec_of,
+    study,
+    summary,
+)
 
 FAMILIES = ("spread", "basket", "min", "max")
 OPTIONS = [f"{family}_{side}" for family in FAMILIES for side in ("call", "put")]
@@ -84,7 +92,7 @@ def assert_within_the_promise(market):
     return row, expected
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", partly_slow(range(16), quick=6))
 def test_the_closed_form_is_quantlibs(seed):
     market = random_market(seed)
     ours = exact_greeks(parameters(**market), market["spot"], market["spot_2"])
@@ -117,6 +125,7 @@ def test_published_prices(option, market, published):
     assert row["price"] == pytest.approx(published, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_fourteen_qubits_give_the_price_and_every_greek():
     row, expected = assert_within_the_promise(random_market(1))
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=5e-3)

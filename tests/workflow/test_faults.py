@@ -138,6 +138,7 @@ def test_a_killed_run_is_recorded_and_the_rest_is_presented(tmp_path, victim, ru
     assert all(path.stat().st_mtime_ns == time for path, time in finished.items())
 
 
+@pytest.mark.slow
 def test_a_run_that_outgrows_the_memory_is_foreseen_and_named(tmp_path):
     (tmp_path / "mine.yaml").write_text("steps: 2\nqubits: [3, 13, 4]\nruns_per_job: 3")
     command = snakemake_command(*NO_FIGURES, "--configfile", "mine.yaml")

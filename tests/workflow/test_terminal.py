@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from tests.support import slow
 from tests.workflow.harness import NO_FIGURES, execute, process_of, run_study
 from tests.workflow.terminal import on_a_terminal
 
@@ -33,7 +34,7 @@ def test_a_terminal_gets_one_line_that_is_redrawn(tmp_path):
     assert line.count("█") > 30
 
 
-@pytest.mark.parametrize("options", [[], ["--verbose"]])
+@pytest.mark.parametrize("options", [[], slow(["--verbose"])])
 def test_ctrl_c_gives_no_traceback_and_says_how_to_resume(tmp_path, options):
     (tmp_path / "mine.yaml").write_text("qubits: 3\nsteps: 100000\nbackend: shots")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
