@@ -7,6 +7,7 @@ from collections import Counter
 from qnute.analysis.formatting import aligned
 from qnute.circuits.timing import Timing
 from qnute.cli.study_arguments import add_overrides, find_study, read_overrides
+from qnute.declarations import SAMPLED
 from qnute.errors import QnuteError
 from qnute.inputs.words import format_value
 from qnute.jobs.plan import Plan
@@ -52,12 +53,15 @@ def _show(plan: Plan, timings: dict[str, Timing]) -> None:
         timing = timings.get(spec.parameters.device) if spec.on_hardware else None
         cost, qpu = device_cost(spec, timing) or (None, None)
         counted = (
-            [*(getattr(cost, name) for name in _COSTS), qpu]
+            [getattr(cost, name) for name in _COSTS]
             if cost
-            else [estimate.work.rotations, *[None] * len(_COSTS)]
+            else [estimate.work.rotations, *[None] * (len(_COSTS) - 1)]
         )
-        numbers = [*counted, estimate.seconds, estimate.memory_mb]
-        figures = ["?" if number is None else f"{number:,.0f}" for number in numbers]
+        figures = [
+            *map(_rounded, counted),
+            _rounded(qpu) if SAMPLED.holds(spec.parameters) else "-",
+            *map(_rounded, (estimate.seconds, estimate.memory_mb)),
+        ]
         state, reason = why_not_stored(plan.store, spec) if run_id in missing else ("yes", "")
         rows.append([run_id, *labels, state, *figures])
         reasons[state, reason] += 1
@@ -87,3 +91,7 @@ def _show(plan: Plan, timings: dict[str, Timing]) -> None:
         print(f"{device} waits {1e3 * timing.rep_delay:g} ms between shots (its rep_delay).")
     for warning in plan.warnings() + plan.bills():
         print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _rounded(number: float | None) -> str:
+    return "?" if number is None else f"{number:,.0f}"

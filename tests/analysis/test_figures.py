@@ -292,6 +292,17 @@ def test_parameters_that_go_together_are_spelt_out_in_a_note(tmp_path):
     assert "With K = 80: r = 0.02, q = 0.03, T = 2." in arrangement.notes[-1]
 
 
+def test_no_line_is_known_only_by_a_parameter_that_it_lacks(tmp_path):
+    cases = [{"device": "none"}, {"device": "fake_manila", "mitigation": [True, False]}]
+    folder = stored_study(tmp_path, qubits=2, steps=1, backend="aer", shots=100, cases=cases)
+    view, _ = with_free_axes(StudyData(folder))
+    assert arrange(view, view.runs).series == [
+        "device = none",
+        "fake_manila, mitigation = true",
+        "fake_manila, mitigation = false",
+    ]
+
+
 @pytest.mark.parametrize("middle", ["basis = spectral", "method = staircase", "scheme = linear"])
 def test_a_crowded_title_that_can_fit_is_not_cut(middle):
     titles = [f"Call, {middle}, D = {size}00" for size in range(10, 34)]

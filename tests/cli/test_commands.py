@@ -71,9 +71,15 @@ def test_plan_tells_stored_runs_from_new_ones(tmp_path, capsys):
     assert "Study mine: 2 runs, 1 stored" in rest[-1]
 
 
+def test_plan_gives_no_time_on_a_device_to_a_run_without_shots(capsys):
+    assert main(["plan", "--config", "qubits=2", "D=2", "option=call"]) == 0
+    header, row, *_ = map(str.split, capsys.readouterr().out.splitlines())
+    assert row[header.index("qpu_seconds")] == "-"
+
+
 def test_plan_does_not_build_a_huge_pool(capsys):
     assert main(["plan", "convergence", "--config", "qubits=14", "option=put", "grid=log"]) == 0
-    assert capsys.readouterr().out.splitlines()[1].split()[3:8] == ["?"] * 5
+    assert capsys.readouterr().out.splitlines()[1].split()[3:8] == [*"????", "-"]
 
 
 @pytest.mark.parametrize(

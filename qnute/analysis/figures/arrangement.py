@@ -72,9 +72,14 @@ class _Labels:
         """Without those that the others imply. The first are the last to go."""
         kept = list(names)
         for name in reversed(names):
-            if self.follows(name, others := [other for other in kept if other != name]):
+            others = [other for other in kept if other != name]
+            if self.follows(name, [other for other in others if self._covers(other, name)]):
                 kept = others
         return kept
+
+    def _covers(self, other: str, name: str) -> bool:
+        """Whether it applies wherever `name` does. A reader can tell nothing from its absence."""
+        return all(theirs for theirs, own in zip(self.of(other), self.of(name), strict=True) if own)
 
     def spelt_out(self, names: Sequence[str], owners: Sequence[str]) -> list[str]:
         """Notes on the parameters that no label shows, for the lines or panels that have them."""
