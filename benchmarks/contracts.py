@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -64,6 +65,14 @@ def exotics() -> None:
         ("100 CEV markets", exotic.random_cev, exotic.cev_price),
     ]:
         judge(label, max(miss(case, price(case)) for case in map(draw, range(100))), most=1e-4)
+    hard = {"strike": exotic.STRIKE, "maturity": 5, "volatility": 0.6, "rate": 0.1}
+    corners = product(("call", "put"), (50, 100, 200), (0.5, 1.1, 1.2, 1.3, 2))
+    cases = [
+        hard | {"option": option, "spot": spot, "elasticity": elasticity, "dividend_yield": 0}
+        for option, spot, elasticity in corners
+    ]
+    worst = max(miss(case, exotic.cev_price(case)) for case in cases)
+    show("CEV over five years at 60%", f"{worst:.2g}")
     misses = []
     with TemporaryDirectory() as scratch:
         for seed in range(20):

@@ -135,17 +135,18 @@ def varqite() -> None:
     def miss(angles: Any) -> Any:
         return Statevector(ansatz.assign_parameters(angles)).data.real - initial
 
-    starts = np.random.default_rng(0).uniform(0, np.pi, (5, ansatz.num_parameters))
-    angles = min((least_squares(miss, start) for start in starts), key=lambda fit: fit.cost).x
-    estimator = _CountingEstimator()
-    principle = ImaginaryMcLachlanPrinciple(
-        LinCombQGT(estimator), LinCombEstimatorGradient(estimator)
-    )
     hamiltonian = SparsePauliOp.from_operator(-generator, atol=0, rtol=0).simplify()
-    started = time.perf_counter()
-    evolver = VarQITE(ansatz, angles, principle, estimator, num_timesteps=20)
-    state = Statevector(evolver.evolve(TimeEvolutionProblem(hamiltonian, 1.0)).evolved_state).data
-    report("VarQITE, 16 angles", state, estimator.circuits, time.perf_counter() - started)
+    # Many sets of angles give the initial state, and VarQITE's error depends on which it gets.
+    for start in np.random.default_rng(0).uniform(0, np.pi, (5, ansatz.num_parameters)):
+        fit, estimator = least_squares(miss, start), _CountingEstimator()
+        principle = ImaginaryMcLachlanPrinciple(
+            LinCombQGT(estimator), LinCombEstimatorGradient(estimator)
+        )
+        started = time.perf_counter()
+        evolver = VarQITE(ansatz, fit.x, principle, estimator, num_timesteps=20)
+        circuit = evolver.evolve(TimeEvolutionProblem(hamiltonian, 1.0)).evolved_state
+        name = f"VarQITE, 16 angles, starting {np.linalg.norm(fit.fun):.0e} off"
+        report(name, Statevector(circuit).data, estimator.circuits, time.perf_counter() - started)
 
 
 def comparison() -> None:

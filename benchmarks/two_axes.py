@@ -52,6 +52,9 @@ def two_axes_accuracy() -> None:
                 price = priced(**market, **FULL_SIZE | {"domain_size": width})["price"]
                 errors.append(abs(price - oracle.quantlib_price(market)) / oracle.size_of(market))
             judge(f"{name}, D = {width}", max(errors), most=most)
+    market = test_heston.STUCK_AT_ZERO
+    error = abs(priced(**market, **FULL_SIZE)["price"] - test_heston.quantlib_price(market))
+    judge("Heston with a variance near zero, D = 6", error / test_heston.size_of(market), most=3e-4)
 
 
 def _price(spec: RunSpec) -> None:
