@@ -6,7 +6,7 @@ from typing import Any
 
 from qnute.errors import StoreError
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"
 FORMAT_VERSION = 2
 
 _LIBRARIES = (
