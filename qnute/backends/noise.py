@@ -1,5 +1,6 @@
 """A fake device's noise, as Aer derives it from the calibration."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -22,25 +23,25 @@ class Noise:
 
     def on_device(self) -> NoiseModel:
         """For circuits as a device gets them."""
-        model = NoiseModel(basis_gates=[name for name, _, _ in self.gates])
+        model = self._of_gates(lambda qubit: qubit)
         for qubit, error in self.readout.items():
             model.add_readout_error(error, [qubit])
-        for name, qubits, error in self.gates:
-            model.add_quantum_error(error, name, qubits)
         return model
 
     @cached_property
     def on_wires(self) -> NoiseModel:
         """The gates' noise alone, for circuits on the patch's own wires."""
-        model = NoiseModel(basis_gates=[name for name, _, _ in self.gates])
-        for name, qubits, error in self.gates:
-            wires = [self.physical.index(qubit) for qubit in qubits]
-            model.add_quantum_error(error, name, wires)
-        return model
+        return self._of_gates(self.physical.index)
 
     def confusions(self) -> Array:
         """By wire, what is read, and what was there."""
         return np.array([self.readout[qubit].probabilities.T for qubit in self.physical])
+
+    def _of_gates(self, wire_of: Callable[[int], int]) -> NoiseModel:
+        model = NoiseModel(basis_gates=[name for name, _, _ in self.gates])
+        for name, qubits, error in self.gates:
+            model.add_quantum_error(error, name, list(map(wire_of, qubits)))
+        return model
 
 
 @lru_cache(maxsize=8)

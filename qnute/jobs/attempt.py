@@ -49,9 +49,7 @@ def _last_line(error: Exception) -> str:
     """Of a plug-in if the error passed through one, and else of qnute."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
-    outside = [
-        frame for frame in own if not Path(frame.filename).is_relative_to(fingerprints.PACKAGE)
-    ]
+    outside = [frame for frame in own if not fingerprints.is_own(Path(frame.filename))]
     frame = (outside or own)[-1]
     return f"{frame.filename}, line {frame.lineno}"
 

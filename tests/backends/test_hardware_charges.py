@@ -7,7 +7,7 @@ import pytest
 from qnute.backends.ibm.usage import billed_seconds
 from qnute.errors import HardwareError
 from tests.backends.hardware_runs import JOB_SECONDS, JOBS, compute, crash, journal_of
-from tests.support import slow
+from tests.support import partly_slow
 
 ESTIMATED = "counts qnute's own estimate"
 
@@ -46,22 +46,20 @@ def test_a_job_is_free_only_if_nothing_says_otherwise(stated, usage, expected):
 
 @pytest.mark.parametrize(
     "answer",
-    [
-        complete(value=0.05, unit="resource_units"),
-        *(
-            slow(answer)
-            for answer in (
-                complete(qpu_charge_time_seconds=None),
-                complete(qpu_charge_time_seconds="3 s"),
-                complete(qpu_charge_time_seconds=0),
-                {"usage": None},
-                {"usage": [3]},
-                '{"usage": ',
-                204,
-                404,
-            )
-        ),
-    ],
+    partly_slow(
+        [
+            complete(value=0.05, unit="resource_units"),
+            complete(qpu_charge_time_seconds=None),
+            complete(qpu_charge_time_seconds="3 s"),
+            complete(qpu_charge_time_seconds=0),
+            {"usage": None},
+            {"usage": [3]},
+            '{"usage": ',
+            204,
+            404,
+        ],
+        quick=1,
+    ),
     ids=str,
 )
 def test_an_unknown_charge_counts_at_its_estimate(cloud, tmp_path, caplog, answer):
